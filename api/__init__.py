@@ -1,0 +1,75 @@
+"""When to stop testing a software product, and what to charge for it under a warranty.
+
+The names in `__all__` are the public interface. They load on first use, so importing is quick.
+"""
+
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from releaseopt.data.case import Case
+    from releaseopt.data.case_file import load_case
+    from releaseopt.data.errors import InputError
+    from releaseopt.data.fault_file import read_faults
+    from releaseopt.fitting.calibrate import calibrate
+    from releaseopt.fitting.fit import fit
+    from releaseopt.solvers.modelling import build_model
+    from releaseopt.solvers.plan import Plan
+    from releaseopt.solvers.run import solve
+    from releaseopt.studies.batch import run_batch
+    from releaseopt.studies.compare import compare
+    from releaseopt.studies.risk import risk
+    from releaseopt.studies.sensitivity import sensitivity
+    from releaseopt.studies.sweep import sweep
+
+__all__ = [
+    "Case",
+    "InputError",
+    "Plan",
+    "build_model",
+    "calibrate",
+    "compare",
+    "fit",
+    "load_case",
+    "read_faults",
+    "risk",
+    "run_batch",
+    "sensitivity",
+    "solve",
+    "sweep",
+]
+
+_HOMES = {
+    "Case": "data.case",
+    "InputError": "data.errors",
+    "Plan": "solvers.plan",
+    "build_model": "solvers.modelling",
+    "calibrate": "fitting.calibrate",
+    "compare": "studies.compare",
+    "fit": "fitting.fit",
+    "load_case": "data.case_file",
+    "read_faults": "data.fault_file",
+    "risk": "studies.risk",
+    "run_batch": "studies.batch",
+    "sensitivity": "studies.sensitivity",
+    "solve": "solvers.run",
+    "sweep": "studies.sweep",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if "pyomo.environ" in sys.modules:
+    # Someone who already uses Pyomo may ask for the solver before building a model.
+    import_module(f"{__name__}.solvers.plugin").register()

@@ -1,0 +1,1 @@
+"""The case schema, file readers and writers, and the bundled data."""

@@ -1,0 +1,1 @@
+"""Fault records in, fitted growth curves out."""

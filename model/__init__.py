@@ -1,0 +1,1 @@
+"""The equations: growth curves, the Pyomo model and their NumPy evaluation."""

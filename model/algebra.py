@@ -1,0 +1,69 @@
+"""Elementary functions that take NumPy arrays and Pyomo expressions alike.
+
+The array forms keep full precision near zero and accept complex input, for complex-step derivatives.
+The Pyomo forms use only functions that solvers know, arranged so that no derivative overflows.
+"""
+
+from typing import Any
+
+import numpy as np
+
+# An array, a number or a Pyomo expression.
+Term = Any
+
+_LARGEST_EXPONENT = 690.0
+_TINY = 1e-305
+# Cubed in second derivatives, so it is far larger than the arrays' guard.
+_SYMBOLIC_TINY = 1e-60
+
+
+def _symbolic(x: Term) -> bool:
+    return not isinstance(x, np.ndarray | np.generic | float | int)
+
+
+def _pyomo() -> Any:
+    import pyomo.core.expr
+
+    return pyomo.core.expr
+
+
+def exp(x: Term) -> Term:
+    return _pyomo().exp(x) if _symbolic(x) else np.exp(x)
+
+
+def log(x: Term) -> Term:
+    return _pyomo().log(x) if _symbolic(x) else np.log(x + _TINY)
+
+
+def log1p(x: Term) -> Term:
+    return log(1 + x) if _symbolic(x) else np.log1p(x)
+
+
+def power(x: Term, exponent: Term) -> Term:
+    if _symbolic(x):
+        return x**exponent
+    # np.power rounds differently for one row than for many, and results must not depend on their batch.
+    return np.exp(np.minimum(exponent * log(x), _LARGEST_EXPONENT))
+
+
+def expm1(x: Term) -> Term:
+    """e^x − 1 for x ≥ 0, levelling off where it would overflow."""
+    if _symbolic(x):
+        return 1 / (exp(-x) + _SYMBOLIC_TINY) - 1
+    return np.expm1(np.minimum(x, _LARGEST_EXPONENT - 90))
+
+
+def one_minus_exp(x: Term) -> Term:
+    """1 − e^(−x) for x ≥ 0, precise for small x and never quite zero."""
+    if _symbolic(x):
+        half = _pyomo().tanh(x / 2)
+        return 2 * half / (1 + half) + _SYMBOLIC_TINY
+    return _TINY - np.expm1(-x)
+
+
+def log_blend(x: Term, weight: Term) -> Term:
+    """ln(1 + weight · (e^x − 1)) for x ≥ 0, however large x is."""
+    if _symbolic(x):
+        return x + log(weight + (1 - weight) * exp(-x))
+    head = np.minimum(x, 400.0)
+    return np.log1p(weight * np.expm1(head)) + (x - head)

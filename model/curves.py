@@ -1,0 +1,140 @@
+"""The growth curves, each given by its cumulative hazard H(x) = −ln S(x), with x = bt and shape c."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from releaseopt.data.schema import CURVE_SHAPES
+from releaseopt.model.algebra import Term, exp, expm1, log, log1p, log_blend, one_minus_exp, power
+
+Formula = Callable[[Term, Term], Term]
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    hazard: Formula  # H(x, c), for arrays and Pyomo expressions
+    inverse: Formula  # the x at which H reaches h
+    log_rate: Formula  # ln H′(x), for the likelihood of failure times
+    shape_range: tuple[float, float] = (1.0, 1.0)  # where a fit looks for c
+    exponential_at: float | None = None  # the c at which the curve collapses to the exponential one
+    smooth_at_zero: bool = True
+    power_tail: bool = False  # S falls as x^(−c)
+    # H with x appearing once. It loses digits in the tails, but global solvers can bound it tightly.
+    plain_hazard: Formula | None = None
+
+    @property
+    def shape_name(self) -> str | None:
+        return CURVE_SHAPES[self.name]
+
+
+def _delayed_s_inverse(h: Term, _: Term) -> Term:
+    x = h + np.log1p(h + np.sqrt(2 * h))
+    for _step in range(4):
+        x = np.where((x > 1e-7) & (x < np.inf), x - (x - np.log1p(x) - h) * (1 + x) / x, x)
+    return x
+
+
+def _gumbel_hazard(x: Term, c: Term) -> Term:
+    y = c * exp(-x)
+    return log1p(exp(-y) * one_minus_exp(c * one_minus_exp(x)) / one_minus_exp(y))
+
+
+def _gumbel_inverse(h: Term, c: Term) -> Term:
+    # Early on, c − y keeps its digits, and later y does.
+    gained = np.logaddexp(0, np.log(-np.expm1(-h)) + c + log(one_minus_exp(c)))
+    y = -np.logaddexp(np.log(-np.expm1(-h)), -h - c)
+    y = np.where(y < 0.5, -np.log1p(-np.exp(-h) * one_minus_exp(c)), y)
+    return np.where(gained < c / 2, -np.log1p(-gained / c), np.log(c / y))
+
+
+def _frechet_inverse(h: Term, c: Term) -> Term:
+    y = np.where(h < 1, -np.log(-np.expm1(-h)), -np.log1p(-np.exp(-h)))
+    return np.exp(-np.log(y) / c)
+
+
+def _log_ratio(log_y: Term) -> Term:
+    """ln(y / (e^y − 1))"""
+    y = exp(log_y) + 1e-250
+    return log(y / one_minus_exp(y)) - y
+
+
+CURVES = {
+    curve.name: curve
+    for curve in (
+        Curve(  # S = (1 + c)e^(−x) / (1 + c·e^(−x))
+            "logistic",
+            hazard=lambda x, c: log_blend(x, 1 / (1 + c)),
+            inverse=lambda h, c: log_blend(h, 1 + c),
+            log_rate=lambda x, c: -log1p(c * exp(-x)),
+            shape_range=(1e-9, 1e60),
+            exponential_at=0.0,
+        ),
+        Curve(  # S = e^(−x)
+            "exponential",
+            hazard=lambda x, c: x,
+            inverse=lambda h, c: h,
+            log_rate=lambda x, c: np.zeros_like(x),
+        ),
+        Curve(  # S = (1 + x)e^(−x)
+            "delayed_s",
+            hazard=lambda x, c: x - log1p(x),
+            inverse=_delayed_s_inverse,
+            log_rate=lambda x, c: np.log(x / (1 + x)),
+        ),
+        Curve(  # S = exp(−x^c)
+            "weibull",
+            hazard=power,
+            inverse=lambda h, c: np.exp(np.log(h) / c),
+            log_rate=lambda x, c: log(c) + (c - 1) * log(x),
+            shape_range=(0.04, 200.0),
+            smooth_at_zero=False,
+        ),
+        Curve(  # S = 1 / (1 + x^c)
+            "log_logistic",
+            hazard=lambda x, c: log1p(power(x, c)),
+            inverse=lambda h, c: np.exp((h + np.log(-np.expm1(-h))) / c),
+            log_rate=lambda x, c: log(c) + (c - 1) * log(x) - log1p(power(x, c)),
+            shape_range=(0.04, 200.0),
+            smooth_at_zero=False,
+            power_tail=True,
+        ),
+        Curve(  # S = (1 + x)^(−c)
+            "pareto",
+            hazard=lambda x, c: c * log1p(x),
+            inverse=lambda h, c: np.expm1(h / c),
+            log_rate=lambda x, c: log(c) - log1p(x),
+            shape_range=(1e-11, 1e9),
+            exponential_at=np.inf,
+            power_tail=True,
+        ),
+        Curve(  # S = exp(−c(e^x − 1))
+            "gompertz",
+            hazard=lambda x, c: c * expm1(x),
+            inverse=lambda h, c: np.log1p(h / c),
+            log_rate=lambda x, c: log(c) + x,
+            shape_range=(1e-40, 1e9),
+            exponential_at=np.inf,
+        ),
+        Curve(  # S = (1 − exp(−c·e^(−x))) / (1 − e^(−c))
+            "gumbel",
+            hazard=_gumbel_hazard,
+            plain_hazard=lambda x, c: -log((1 - exp(-c * exp(-x))) / (1 - exp(-c))),
+            inverse=_gumbel_inverse,
+            log_rate=lambda x, c: _log_ratio(log(c) - x),
+            shape_range=(1e-9, 1e40),
+            exponential_at=0.0,
+        ),
+        Curve(  # S = 1 − exp(−x^(−c))
+            "frechet",
+            hazard=lambda x, c: log1p(exp(-power(x, -c)) / one_minus_exp(power(x, -c))),
+            plain_hazard=lambda x, c: -log(1 - exp(-power(x, -c))),
+            inverse=_frechet_inverse,
+            log_rate=lambda x, c: log(c) - log(x) + _log_ratio(-c * log(x)),
+            shape_range=(0.006, 200.0),
+            smooth_at_zero=False,
+            power_tail=True,
+        ),
+    )
+}

@@ -1,0 +1,1 @@
+"""A case in, a checked plan out."""

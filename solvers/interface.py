@@ -1,0 +1,64 @@
+"""What a solver is given, and what it hands back before anything has been checked."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from releaseopt.data.errors import InputError, not_one_of
+
+TIME_LIMIT = 30.0
+MOST_SECONDS = 1e6
+STARTS = ("computed", "naive")
+Claim = Literal["optimal", "infeasible", "unbounded", "limit", "error"]
+
+
+class UnavailableError(InputError):
+    """A solver is not installed. The message says how to get it."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: str = "ipopt"
+    time_limit: float = TIME_LIMIT  # wall-clock seconds for one scenario, set-up apart
+    options: Mapping[str, Any] = field(default_factory=dict)
+    log: bool = False
+    executable: str | None = None
+    start: str = "computed"
+    time_unit: str = "week"  # for messages
+
+    def __post_init__(self) -> None:
+        if not 0 < self.time_limit <= MOST_SECONDS:
+            raise InputError(
+                f"The time limit is {self.time_limit}. Give seconds above 0, up to {MOST_SECONDS:,.0f}."
+            )
+        if self.start not in STARTS:
+            raise InputError(f"start: {not_one_of(self.start, STARTS)}")
+
+
+def make_settings(
+    solver: str,
+    time_unit: str,
+    time_limit: float = TIME_LIMIT,
+    options: Mapping[str, Any] | None = None,
+    log: bool = False,
+    executable: str | os.PathLike[str] | None = None,
+    start: str = "computed",
+) -> Settings:
+    """Settings from the arguments of a public function."""
+    name = solver.strip() if ":" in solver else solver.strip().lower()
+    path = None if executable is None else os.fspath(executable)
+    return Settings(name, float(time_limit), dict(options or {}), log, path, start, time_unit)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Why a solver stopped, kept apart from the point where it did."""
+
+    claim: Claim
+    reason: str  # in the solver's own words
+    decisions: Mapping[str, float] = field(default_factory=dict)
+    iterations: float = math.nan
+    seconds: float = math.nan
+    bound: float = math.nan  # the objective that the solver says cannot be beaten

@@ -1,0 +1,44 @@
+"""The solvers by name. Each is a module, imported only when it is used.
+
+A module gives `version(settings)`, which raises UnavailableError if it cannot run, `ROWS_PER_TASK`, and
+`attempt(start, settings)`. `reduced` needs no `attempt`: every run has its answer already.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from releaseopt.data.errors import InputError, not_one_of
+from releaseopt.solvers.interface import Settings, UnavailableError
+
+SOLVERS = {
+    "ipopt": "interior point, local (the default)",
+    "uno": "filter SQP, local",
+    "slsqp": "SciPy's SQP, local",
+    "scip": "branch and bound, global",
+    "reduced": "closed-form price and a scan, global",
+}
+PYOMO_PREFIX = "pyomo:"
+
+
+def solver_module(name: str) -> ModuleType:
+    if name.startswith(PYOMO_PREFIX):
+        return import_module("releaseopt.solvers.external")
+    if name not in SOLVERS:
+        raise InputError(f"solver: {not_one_of(name, [*SOLVERS, PYOMO_PREFIX + 'NAME'])}")
+    return import_module(f"releaseopt.solvers.{name}")
+
+
+def solver_version(settings: Settings) -> str:
+    """The solver's version. Calling this first turns a missing solver into an error, not failed rows."""
+    module = solver_module(settings.solver)
+    if settings.executable and not settings.solver.startswith(PYOMO_PREFIX):
+        raise InputError(f"{settings.solver} takes no executable. For your own IPOPT, choose pyomo:ipopt.")
+    return str(module.version(settings))
+
+
+def availability(name: str, executable: str | None = None) -> tuple[bool, str]:
+    """Whether a solver can run, with its version or else the way to get it."""
+    try:
+        return True, solver_version(Settings(name, executable=executable))
+    except UnavailableError as error:
+        return False, str(error)

@@ -1,0 +1,1 @@
+"""Many solves: sweeps, batches, comparisons, sensitivity and risk."""
