@@ -1,0 +1,74 @@
+"""Dates as trackers and spreadsheets write them. Only the day counts; any time of day is left out."""
+
+import re
+from datetime import date, timedelta
+
+from releaseopt.data.errors import InputError
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_PARTS = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+    r"([0-9]{1,4}|[a-z]{3,9})([-/. ]) *([0-9]{1,2}|[a-z]{3,9})[-/., ]+([0-9]{1,4})"
+    r"(?:(?:t|,? +(?:at )?)[0-9]{1,2}[:.][0-9]{2}.*)?"
+)
+_YEARS = range(1950, 2101)
+
+
+def _from_number(number: float) -> date | None:
+    """A spreadsheet's serial day, YYYYMMDD, or seconds or milliseconds since 1970."""
+    if 18_264 <= number < 73_416:
+        return date(1899, 12, 30) + timedelta(days=int(number))
+    if 19_500_101 <= number <= 21_001_231:
+        return _from_parts("ymd", (f"{number:.0f}"[:4], f"{number:.0f}"[4:6], f"{number:.0f}"[6:]))
+    for per_day in (86_400, 86_400_000):
+        if 3_000 <= number / per_day < 47_000:
+            return date(1970, 1, 1) + timedelta(days=int(number // per_day))
+    return None
+
+
+def _from_parts(order: str, parts: tuple[str, ...]) -> date | None:
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    try:
+        century = 0 if len(year) != 2 else 2000 if int(year) < 70 else 1900
+        found = date(int(year) + century, _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month), int(day))
+    except ValueError:
+        return None
+    return found if found.year in _YEARS else None
+
+
+def date_readings(text: str, stated: str | None = None) -> dict[str, date]:
+    """The date under each order of its parts that fits. The key is "" where the text leaves no choice."""
+    if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
+        day = _from_number(float(text.replace(",", ".")))
+        return {"": day} if day else {}
+    match = _PARTS.fullmatch(" ".join(text.lower().split()))
+    if not match:
+        return {}
+    first, separator, second, third = match.groups()
+    if first.isalpha() or len(first) == 4 or second.isalpha():
+        fixed = "mdy" if first.isalpha() else "ymd" if len(first) == 4 or stated == "ymd" else "dmy"
+        orders = {"": fixed}
+    else:
+        orders = {order: order for order in ([stated] if stated else ["dmy"] if separator == "." else ["dmy", "mdy"])}
+    return {key: day for key, order in orders.items() if (day := _from_parts(order, (first, second, third)))}
+
+
+def read_dates(places: dict[str, str], stated: str | None) -> dict[str, date]:
+    """The date of each text, which `places` maps to where it first stands. All must share one order."""
+    readings = {text: date_readings(text, stated) for text in places}
+    orders = {stated} if stated else {"dmy", "mdy"}
+    for text, found in readings.items():
+        if not found or ("" not in found and not orders & set(found)):
+            cause = "puts day and month in another order than the dates above" if found else "is not a date"
+            raise InputError(f"{places[text]}: {text!r} {cause}. Write it as 2024-01-31.")
+        orders &= orders if "" in found else set(found)
+    chosen = {}
+    for text, found in readings.items():
+        chosen[text], *others = sorted({day for key, day in found.items() if key in ("", *orders)})
+        if others:
+            raise InputError(
+                f"{places[text]}: {text!r} could be {chosen[text]} or {others[0]}, and no other date tells "
+                "whether the day or the month comes first. Give --date-order dmy or --date-order mdy."
+            )
+    return chosen

@@ -1,0 +1,151 @@
+"""Solving a table of scenarios, into a DataFrame or into a file."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from releaseopt.data.case import Case
+from releaseopt.data.case_file import load_case
+from releaseopt.data.errors import InputError
+from releaseopt.data.files import check_output, whole_file
+from releaseopt.data.scenarios import ScenarioTable
+from releaseopt.data.schema import PARAMETERS
+from releaseopt.data.table import Dialect
+from releaseopt.data.table_writer import (
+    check_table_output,
+    columns_with_words,
+    python_cells,
+    unmixed,
+    write_pieces,
+)
+from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS
+from releaseopt.solvers.registry import solver_version
+from releaseopt.studies.checkpoint import Checkpoint
+from releaseopt.studies.engine import Solved, Workers, solve_stream
+from releaseopt.studies.record import make_record, record_path
+
+
+def input_names(names: Iterable[str], taken: Collection[str] = PLAN_FIELDS) -> dict[str, str]:
+    """The input's columns keep their names, but for those that a result has too: `price` is `price_input`."""
+    chosen = {name: name for name in names}
+    for name in chosen.keys() & set(taken):
+        while chosen[name] in taken or list(chosen.values()).count(chosen[name]) > 1:
+            chosen[name] += "_input"
+    return chosen
+
+
+def _piece(solved: Solved, fields: Collection[str]) -> Any:
+    given, names = solved.scenarios.given, input_names(solved.scenarios.given, fields)
+    columns = {names[name]: cells[solved.rows] for name, cells in given.items()}
+    for name in filter(solved.results.__contains__, fields):
+        kind = pa.string() if name in TEXT_FIELDS else pa.float64()
+        columns[name] = pa.array(solved.results[name], kind, from_pandas=True)
+    return pa.table(columns)
+
+
+def _frame(pieces: list[Any]) -> Any:
+    table = pa.concat_tables(pieces)
+    frame = unmixed(table, ()).to_pandas()
+    for name in columns_with_words(table):
+        frame[name] = python_cells(table[name])
+    return frame
+
+
+def solve_table(
+    table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = PLAN_FIELDS
+) -> Any:
+    return _frame([_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)])
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    source: Mapping[str, Any]  # what the record says of the input
+    reading: Mapping[str, Any]  # the options that the table was read with
+    inputs: list[Path]  # files that must not be overwritten
+    resume: bool = False
+
+    def check(self, rows: int) -> None:
+        check_table_output(self.path, rows, self.inputs)
+        check_output(record_path(self.path), [".json"], self.inputs)
+
+    def write(self, pieces: Iterable[Any], worded: Collection[str], record: Any, scratch: Path | None = None) -> None:
+        """Both files are complete before either takes the place of an older one."""
+        with whole_file(record_path(self.path), scratch) as record_draft, whole_file(self.path, scratch) as draft:
+            record_draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+            write_pieces(draft, pieces, worded)
+
+
+def solve_to_file(
+    table: ScenarioTable, settings: Settings, workers: Workers, output: Output, show: Collection[str] = ()
+) -> tuple[Counter[str], Any]:
+    """Solve under a checkpoint. Gives the count by status and, if any are named, the columns in `show`."""
+    output.check(table.count)
+    options = {name: getattr(settings, name) for name in ("solver", "time_limit", "options", "executable")}
+    solvers = {settings.solver: solver_version(settings)}
+    record = make_record(table.case, output.source, solvers, options | dict(output.reading))
+    counts: Counter[str] = Counter()
+    shown = []
+
+    def counted(pieces: Iterable[Any]) -> Iterator[Any]:
+        for piece in pieces:
+            counts.update({each["values"]: each["counts"] for each in piece["status"].value_counts().to_pylist()})
+            shown.extend([piece.select(list(show))] if show else [])
+            yield piece
+
+    with Checkpoint(output.path, record, output.resume) as checkpoint:
+        resumed = checkpoint.rows
+        with closing(solve_stream(table.blocks(resumed), table.count, settings, workers, resumed)) as stream:
+            for solved in stream:
+                checkpoint.add(_piece(solved, PLAN_FIELDS))
+        checkpoint.save()
+        if checkpoint.rows != table.count:
+            raise InputError(f"{table.table.name} changed during the run. Delete {checkpoint.folder}, and run again.")
+        record |= {"rows": table.count} | ({"resumed": checkpoint.origin | {"rows": resumed}} if resumed else {})
+        output.write(counted(checkpoint.pieces()), checkpoint.worded, record, checkpoint.folder)
+    return counts, _frame(shown) if show else None
+
+
+def reading_options(keep: Collection[str], dialect: Dialect) -> dict[str, Any]:
+    return {"keep": sorted(keep), **asdict(dialect)}
+
+
+def run_batch(
+    scenarios: Any,
+    case: Case | None = None,
+    solver: str = "ipopt",
+    *,
+    keep: Collection[str] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    options: Mapping[str, Any] | None = None,
+    executable: str | os.PathLike[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Any:
+    """Solve a DataFrame, or a file, with a row per scenario and a column per changed name.
+
+    Gives a DataFrame with the input's columns and index, then the fields of each row's `Plan`.
+    """
+    if isinstance(scenarios, Case):
+        scenarios, case = case, scenarios  # the other studies take the case first
+    case = case or load_case()
+    table = ScenarioTable(scenarios, case, keep, Dialect(sheet, encoding, decimal))
+    settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
+    results = solve_table(table, settings, Workers(jobs, scheduler))
+    if hasattr(scenarios, "iloc"):
+        results.index = scenarios.index
+        for position, name in zip(table.names, results.columns, strict=False):
+            if table.names[position] not in PARAMETERS:
+                results[name] = scenarios.iloc[:, position].array
+    return results

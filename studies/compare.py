@@ -1,0 +1,125 @@
+"""The same scenarios through several solvers, each judged against the best checked plan."""
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from releaseopt.data.case import Case
+from releaseopt.data.errors import InputError
+from releaseopt.data.scenarios import LABEL, ScenarioTable
+from releaseopt.data.schema import DECISIONS
+from releaseopt.data.table import Dialect
+from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.plan import blank_results
+from releaseopt.solvers.registry import PYOMO_PREFIX, SOLVERS, availability, solver_module
+from releaseopt.studies.batch import solve_table
+from releaseopt.studies.engine import Workers
+
+MOST_SCENARIOS = 200_000
+RIGHT_WITHIN = 1e-6
+VERDICTS = ("right", "failed", "wrong")
+FIELDS = (
+    *("solver", "verdict", "status", "message", "claim", "profit", "gap", "violation", "iterations"),
+    *("solve_seconds", "setup_seconds", "reached_profit", *DECISIONS, "bound"),
+)
+_MERITS = ("reached_merit", "known_merit", "merit_scale")
+
+
+def chosen_solvers(names: Sequence[str] | None, shared: Settings) -> list[Settings]:
+    """Each solver's settings. An option written SOLVER.KEY is for that solver alone."""
+    if names is None:
+        external = f"{PYOMO_PREFIX}ipopt"
+        names = [name for name in SOLVERS if availability(name)[0]]
+        names += [external] if shared.executable or availability(external)[0] else []
+    typed = names.split(",") if isinstance(names, str) else names
+    solvers = list(dict.fromkeys(make_settings(name, "").solver for name in typed if name.strip()))
+    if not solvers:
+        raise InputError(f"No solver is named. Give some of {', '.join(SOLVERS)}.")
+    prefixes = tuple(f"{name}." for name in (*solvers, *SOLVERS))
+    chosen = []
+    for name in solvers:
+        solver_module(name)
+        options = {key: value for key, value in shared.options.items() if not key.startswith(prefixes)}
+        own = f"{name}."
+        options |= {key.removeprefix(own): value for key, value in shared.options.items() if key.startswith(own)}
+        executable = shared.executable if name.startswith(PYOMO_PREFIX) else None
+        chosen.append(replace(shared, solver=name, options=options, executable=executable))
+    return chosen
+
+
+def comparison_table(case: Case, scenarios: Any, keep: Collection[str], dialect: Dialect) -> ScenarioTable:
+    source = pd.DataFrame({LABEL: [case.name]}) if scenarios is None else scenarios
+    table = ScenarioTable(source, case, keep, dialect)
+    if table.count > MOST_SCENARIOS:
+        raise InputError(f"compare takes {MOST_SCENARIOS:,} scenarios, not {table.count:,}. Give it a sample.")
+    return table
+
+
+def _run(table: ScenarioTable, settings: Settings, workers: Workers) -> Any:
+    try:
+        return solve_table(table, settings, replace(workers, isolated=True), (*FIELDS, *_MERITS))
+    except InputError as error:
+        if workers.scheduler and workers.scheduler in str(error):
+            raise
+        return pd.DataFrame(blank_results(table.count, settings.solver, message=str(error)))
+
+
+def compare_table(table: ScenarioTable, chosen: list[Settings], workers: Workers) -> Any:
+    runs = [_run(table, settings, workers) for settings in chosen]
+    checked = [run["reached_merit"].where(run["status"] == "optimal") for run in runs]
+    best = np.fmax.reduce([*checked, *(run["known_merit"] for run in runs)])
+    given = max((run.loc[:, ~run.columns.isin([*FIELDS, *blank_results(0, "")])] for run in runs), key=np.size)
+    judged = []
+    for run in runs:
+        gap = (best - run["reached_merit"]) / run["merit_scale"]
+        refuted = (run["status"] == "failed") & run["claim"].isin(["optimal", "infeasible", "unbounded"])
+        beaten = (run["status"] == "optimal") & (gap > RIGHT_WITHIN)
+        verdicts = [refuted | beaten, run["status"] == "failed", run["status"] == "invalid"]
+        own = run.assign(gap=gap, verdict=np.select(verdicts, ["wrong", "failed", "invalid"], "right"))
+        judged.append(given.join(own[list(FIELDS)]))
+    return pd.concat(judged).sort_index(kind="stable").reset_index(drop=True)
+
+
+def summary(results: Any) -> Any:
+    """A row per solver: the count of each verdict, and the typical effort."""
+    groups = results.groupby("solver", sort=False)
+    counts = {verdict: (results["verdict"] == verdict).groupby(results["solver"], sort=False).sum() for verdict in VERDICTS}
+    return pd.DataFrame(counts).join(groups[["iterations", "solve_seconds", "setup_seconds"]].median())
+
+
+def performance_ratios(results: Any) -> dict[str, Any]:
+    """Dolan and Moré's ratios of each solver's time to the fastest, on the scenarios that have a plan.
+
+    A solver that was not right has an infinite ratio.
+    """
+    solvers = list(dict.fromkeys(results["solver"]))
+    solved = (results["verdict"] == "right") & (results["status"] == "optimal")
+    seconds = results["solve_seconds"].where(solved, np.inf).to_numpy().reshape(-1, len(solvers))
+    seconds = np.maximum(seconds[np.isfinite(seconds).any(axis=1)], 1e-9)
+    return dict(zip(solvers, (seconds / seconds.min(axis=1, keepdims=True)).T, strict=True))
+
+
+def compare(
+    case: Case,
+    scenarios: Any = None,
+    solvers: Sequence[str] | None = None,
+    *,
+    start: str = "computed",
+    keep: Collection[str] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    options: Mapping[str, Any] | None = None,
+    executable: str | os.PathLike[str] | None = None,
+) -> Any:
+    """Run a case, or a table of scenarios, through several solvers: by default, all that are available.
+
+    Gives a DataFrame with a row per scenario and solver, whose `verdict` is right, failed or wrong.
+    """
+    shared = make_settings("", case.time_unit, time_limit, options, executable=executable, start=start)
+    table = comparison_table(case, scenarios, keep, Dialect())
+    return compare_table(table, chosen_solvers(solvers, shared), Workers(jobs, scheduler))
