@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,9 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
         layers[path] = entries = _entries(path, problems)
         version = _take(entries, "format_version")
         if version and version[2] != FORMAT_VERSION:
-            raise InputError(f"{version[0]}format_version {version[2]!r} needs a newer releaseopt. Upgrade it.")
+            raise InputError(
+                f"{version[0]}format_version {version[2]!r} needs a newer releaseopt. Upgrade it."
+            )
         base = _take(entries, "base")
         if base is None:
             return layers
@@ -84,7 +87,7 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
             raise InputError(f"{base[0]}more than {MOST_BASES} bases in a chain. Merge some of them.")
 
 
-def read_case(source: str | os.PathLike[str], changes: list[Entry]) -> Case:
+def read_case(source: str | os.PathLike[str], changes: list[Entry], fallbacks: Sequence[Entry] = ()) -> Case:
     """A case file with changes on top. They are checked together, so a change can complete a file."""
     problems: list[str] = []
     layers = read_layers(source, problems)
@@ -92,7 +95,9 @@ def read_case(source: str | os.PathLike[str], changes: list[Entry]) -> Case:
     own, *bases = layers.values()
     values: dict[str, Any] = {}
     try:
-        values = resolve([*reversed(bases), [("", "name", path.stem)], own, changes], f"{path}: ")
+        values = resolve(
+            [list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], f"{path}: "
+        )
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)

@@ -40,7 +40,9 @@ def split_cells(cells: Cells) -> tuple[Array, Any]:
         cells = cells.dictionary_decode()
     if isinstance(cells, list):
         numbers = np.array([float(cell) if _is_number(cell) else math.nan for cell in cells])
-        text = pa.array([None if cell is None or _is_number(cell) else str(cell) for cell in cells], pa.string())
+        text = pa.array(
+            [None if cell is None or _is_number(cell) else str(cell) for cell in cells], pa.string()
+        )
     elif is_text(cells.type):
         numbers, text = np.full(len(cells), np.nan), cells.cast(pa.string())
     elif pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):

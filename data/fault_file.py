@@ -27,7 +27,9 @@ def _is_running_total(columns: FaultColumns, position: int, values: Array, yes: 
     steps = np.diff(values, prepend=values[0])
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if falls and rises >= 5 * falls:
-        text = f"{{}} is below the {{}} before it, in a column that otherwise rises. Correct it, or give {no}."
+        text = (
+            f"{{}} is below the {{}} before it, in a column that otherwise rises. Correct it, or give {no}."
+        )
         columns.refuse_where(steps < 0, position, text, values, values - steps)
     if not falls and 0 < rises < _CONVINCING_RISES:
         header = columns.headers[position]
@@ -42,10 +44,15 @@ def _increments(columns: FaultColumns, position: int, totals: Array) -> Array:
     return np.asarray(counts)
 
 
-def _counts(columns: FaultColumns, plain: int | None, total: int | None, is_pysrat: bool) -> tuple[Array, str]:
+def _counts(
+    columns: FaultColumns, plain: int | None, total: int | None, is_pysrat: bool
+) -> tuple[Array, str]:
     stated, headers = columns.layout.cumulative, columns.headers
     if plain is not None and total is not None:
-        each, counts = columns.numbers(plain, whole=True), _increments(columns, total, columns.numbers(total, whole=True))
+        each, counts = (
+            columns.numbers(plain, whole=True),
+            _increments(columns, total, columns.numbers(total, whole=True)),
+        )
         text = f"it rises by {{}}, but {headers[plain]} is {{}}. Correct one, or choose with --count-column."
         columns.refuse_where(each != counts, total, text, counts, each)
         return counts, f"cumulative counts from {headers[total]}, which agree with {headers[plain]}"
@@ -68,7 +75,9 @@ def _times(columns: FaultColumns, position: int, lengths: bool, may_tie: bool) -
         return np.asarray(np.cumsum(values))
     steps = np.diff(values, prepend=-1)
     remedy = "Correct it; or, if the column holds the time between rows, give --lengths."
-    columns.refuse_where(steps < 0, position, "time runs backwards, from {} to {}. " + remedy, values - steps, values)
+    columns.refuse_where(
+        steps < 0, position, "time runs backwards, from {} to {}. " + remedy, values - steps, values
+    )
     columns.refuse_where((steps == 0) & (not may_tie), position, "time stands still at {}. " + remedy, values)
     return values
 
@@ -82,7 +91,9 @@ def _hits(columns: FaultColumns, default: float) -> Array:
     return hits
 
 
-def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
+def _interval_faults(
+    columns: FaultColumns, clock: int | None, plain: int | None, total: int | None
+) -> Faults:
     layout, headers = columns.layout, columns.headers
     is_pysrat = sorted(map(str.lower, headers)) in (["fault", "time"], ["fault", "indicator", "time"])
     lengths, unit = layout.lengths, None
@@ -97,19 +108,28 @@ def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None
             lengths = not _is_running_total(columns, clock, columns.numbers(clock), "--elapsed", "--lengths")
         elif lengths is None:
             lengths = is_pysrat or columns.roles[clock] in ("length", "between")
-        times, unit = _times(columns, clock, lengths, "indicator" in columns.roles), unit_of_header(headers[clock])
+        times, unit = (
+            _times(columns, clock, lengths, "indicator" in columns.roles),
+            unit_of_header(headers[clock]),
+        )
         how = f"interval {'lengths' if lengths else 'ends'} from {headers[clock]}"
     counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
     hits, spans = _hits(columns, 0), np.diff(times, prepend=0)
-    text = "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
+    text = (
+        "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
+    )
     columns.refuse_where((spans == 0) & (counts > 0), clock or 0, text, counts)
     if hits.any():
         how, counted = f"times between failures from {headers[clock or 0]}", counted if counts.any() else ""
     notes = []
     if len(spans) > 3 and np.ptp(spans[1:]) == 0 and spans[0] > spans[1]:
-        notes.append(f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}.")
+        notes.append(
+            f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}."
+        )
     kept = (spans > 0) | (hits > 0)
-    return Faults(times[kept], counts[kept], hits[kept], ", ".join(filter(None, (counted, how))), unit, tuple(notes))
+    return Faults(
+        times[kept], counts[kept], hits[kept], ", ".join(filter(None, (counted, how))), unit, tuple(notes)
+    )
 
 
 def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Faults:
@@ -122,7 +142,9 @@ def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> F
         usable = (gaps > 0) & (steps > 0)
         expected = gaps * (np.median(steps[usable] / gaps[usable]) if usable.any() else 1)
         text = f"it moves on by {{}}, but {columns.headers[between]} is {{}}. Correct one, or choose with --time-column."
-        columns.refuse_where(np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps)
+        columns.refuse_where(
+            np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps
+        )
     how = f"{'times between failures' if lengths else 'failure times'} from {header}"
     return Faults(times, np.zeros(len(times)), hits, how, unit_of_header(header))
 
@@ -151,7 +173,9 @@ def _faults_in(columns: FaultColumns) -> Faults:
         assert created is not None
         if is_counted:
             counts = columns.headers[plain if total is None else total]  # type: ignore[index]
-            columns.fail(f"a row may be one bug, or a count of {counts}. Give --date-column or --count-column.")
+            columns.fail(
+                f"a row may be one bug, or a count of {counts}. Give --date-column or --count-column."
+            )
         return tracker_faults(columns, created)
     elif "created" in columns.roles and not is_counted:
         return tracker_faults(columns, columns.roles.index("created"))
@@ -160,7 +184,11 @@ def _faults_in(columns: FaultColumns) -> Faults:
         clock = _first_of(columns, order, "--time-column")  # type: ignore[assignment]
     if is_counted:
         return _interval_faults(columns, clock, plain, total)
-    if clock is not None and columns.holds_dates(clock) and (layout.time_column or all(columns.roles) or "serial" in columns.roles):
+    if (
+        clock is not None
+        and columns.holds_dates(clock)
+        and (layout.time_column or all(columns.roles) or "serial" in columns.roles)
+    ):
         return tracker_faults(columns, clock)
     # A clock beside an unknown column may well be a table of counts, and must not pass for failure times.
     tells = {"failure_time", "between", "indicator", "serial"} & set(columns.roles)
@@ -170,7 +198,9 @@ def _faults_in(columns: FaultColumns) -> Faults:
             "with --count-column, the dates of bugs with --date-column, or failure times with --time-column and "
             "--elapsed (or --lengths, for times between failures)."
         )
-    return _failure_faults(columns, clock, None if layout.time_column else columns.having("between", "--time-column"))
+    return _failure_faults(
+        columns, clock, None if layout.time_column else columns.having("between", "--time-column")
+    )
 
 
 def _until(faults: Faults, end: Any) -> Faults:
@@ -178,12 +208,19 @@ def _until(faults: Faults, end: Any) -> Faults:
     try:
         time = parse_number(str(end))
     except InputError as error:
-        raise InputError(f"--end: {error} Give it on the clock of the file, which ends at {faults.end:g}.") from None
+        raise InputError(
+            f"--end: {error} Give it on the clock of the file, which ends at {faults.end:g}."
+        ) from None
     if time < faults.end:
         raise InputError(f"--end is {time:g}, but the data go on to {faults.end:g}. Give a later end.")
     if time == faults.end:
         return faults
-    return replace(faults, times=np.append(faults.times, time), counts=np.append(faults.counts, 0), hits=np.append(faults.hits, 0))
+    return replace(
+        faults,
+        times=np.append(faults.times, time),
+        counts=np.append(faults.counts, 0),
+        hits=np.append(faults.hits, 0),
+    )
 
 
 def locate(source: Any) -> Any:
@@ -198,7 +235,9 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     if not len(faults.times) or not faults.total:
         columns.fail("it holds no faults, so there is nothing to fit. Check the file and its columns.")
     if len(np.unique(faults.times)) < LEAST_ROWS:
-        columns.fail(f"a fit needs at least {LEAST_ROWS} intervals or failure times. Add data, or use a shorter --period.")
+        columns.fail(
+            f"a fit needs at least {LEAST_ROWS} intervals or failure times. Add data, or use a shorter --period."
+        )
     size = f"{len(faults.times):,} intervals, {faults.total:,} faults"
     if not faults.counts.any():
         tail = "" if faults.hits[-1] else f", then none until {faults.end:.10g}"
@@ -223,7 +262,9 @@ def read_faults(
     decimal: str | None = None,
 ) -> Faults:
     """Read a file, a DataFrame or the bundled name `tandem`. The result's `description` says how."""
-    layout = Layout(time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end)
+    layout = Layout(
+        time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end
+    )
     return read_layout(source, layout, Dialect(sheet, encoding, decimal))
 
 

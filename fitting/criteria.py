@@ -43,7 +43,9 @@ class Criterion:
         found = -np.expm1(-decay)
         if self.method == "mle":
             return np.asarray((counts.sum(axis=-1) + self.hits.sum()) / found[..., -1])
-        return np.asarray((np.cumsum(counts + self.hits, axis=-1) * found).sum(axis=-1) / (found**2).sum(axis=-1))
+        return np.asarray(
+            (np.cumsum(counts + self.hits, axis=-1) * found).sum(axis=-1) / (found**2).sum(axis=-1)
+        )
 
     def log_shares(self, counts: Array, rate: Array, shape: Array, decay: Array) -> Array:
         """The sum, over faults, of ln F's increase across the interval, or of ln F′ at the failure."""
@@ -55,7 +57,11 @@ class Criterion:
         if self.hits.any():
             at = self.hits > 0
             rates = self.curve.log_rate(rate[..., None] * self.times[at], shape[..., None]) - decay[..., at]
-            total = total + (rates * self.hits[at]).sum(axis=-1) + self.hits.sum() * np.log(self.efficiency * rate)
+            total = (
+                total
+                + (rates * self.hits[at]).sum(axis=-1)
+                + self.hits.sum() * np.log(self.efficiency * rate)
+            )
         return total
 
     def _height(self, counts: Array, points: Array) -> Array:
@@ -80,5 +86,7 @@ class Criterion:
             counts = self.counts[histories[row : row + down], None]
             some = points[row : row + down] if len(points) > 1 else points
             for column in range(0, points.shape[1], across):
-                heights[row : row + down, column : column + across] = self._height(counts, some[:, column : column + across])
+                heights[row : row + down, column : column + across] = self._height(
+                    counts, some[:, column : column + across]
+                )
         return heights

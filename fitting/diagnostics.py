@@ -39,7 +39,9 @@ def log_likelihood(criterion: Criterion, scale: Array, rate: Array, shape: Array
         value = criterion.log_shares(criterion.counts, rate, shape, decay)
         value += criterion.totals() * np.log(scale) + scale * np.expm1(-decay[:, -1])
     sizes, repeats = np.unique(criterion.counts, return_counts=True)
-    total = value.item() - sum(math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True))
+    total = value.item() - sum(
+        math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True)
+    )
     return float(total) if total > -1e190 else math.nan
 
 
@@ -51,7 +53,10 @@ def held_out_error(faults: Faults, criterion: Criterion) -> float:
         return math.nan
     found = estimate(head, criterion_for(head, criterion.curve, criterion.method, criterion.efficiency))
     values = (found.scale.item(), found.rate.item(), found.shape.item())
-    errors = expected(criterion.curve, criterion.efficiency, *values, faults.times[kept:]) - faults.cumulative[kept:]
+    errors = (
+        expected(criterion.curve, criterion.efficiency, *values, faults.times[kept:])
+        - faults.cumulative[kept:]
+    )
     return math.nan if found.failed.item() else float(np.sqrt(np.mean(errors**2)))
 
 
@@ -68,7 +73,9 @@ def intervals(criterion: Criterion, values: tuple[float, float, float], free: in
     def mean(logs: Array) -> Array:
         return expected(criterion.curve, criterion.efficiency, *(np.exp(logs) - shift), criterion.times)
 
-    slopes = np.array([(mean(centre + step) - mean(centre - step)) / 2e-5 for step in 1e-5 * np.eye(3)[:free]])
+    slopes = np.array(
+        [(mean(centre + step) - mean(centre - step)) / 2e-5 for step in 1e-5 * np.eye(3)[:free]]
+    )
     counts = np.diff(mean(centre), prepend=0)
     with np.errstate(all="ignore"):
         if criterion.method == "mle":

@@ -107,7 +107,9 @@ def _best_at_release(found: Rows, missed: Array) -> Rows:
     earliest = limits.earliest_release(limits.most_generous(found))
     times = np.where(missed <= FEASIBILITY, np.maximum(found.release_time, earliest), earliest)
     best = search(released_at(found, times))
-    settled = {name: np.where(missed <= FEASIBILITY, best.arrays[name], found.arrays[name]) for name in DECISIONS}
+    settled = {
+        name: np.where(missed <= FEASIBILITY, best.arrays[name], found.arrays[name]) for name in DECISIONS
+    }
     return evaluate(found.having(**settled))
 
 

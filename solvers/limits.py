@@ -58,7 +58,9 @@ def unreliability_matters(rows: Rows) -> Array:
 def best_unit_margin(rows: Rows, unit_cost: Array | float = 0.0) -> Array:
     """The most that (P − unit cost) · X can be at λ = 1."""
     price = np.clip(unit_cost + 1 / rows.price_sensitivity, *rows.limits("price"))
-    return np.asarray((price - unit_cost) * np.exp(formulas.log_sales(rows, formulas.log_demand(rows, 0), price)))
+    return np.asarray(
+        (price - unit_cost) * np.exp(formulas.log_sales(rows, formulas.log_demand(rows, 0), price))
+    )
 
 
 def latest_worthwhile(rows: Rows, known_merit: Array) -> Array:

@@ -97,6 +97,9 @@ def loaded_model(start: Rows) -> Any:
 def decisions_of(model: Any, start: Rows) -> dict[str, float]:
     """The decisions in a solved model, with a time that was held off zero put back."""
     decisions = {name: float(model.component(name).value) for name in DECISIONS}
-    if decisions["release_time"] <= start.least_time.item() * (1 + 1e-6) + 1e-9 * start.release_time_size.item():
+    if (
+        decisions["release_time"]
+        <= start.least_time.item() * (1 + 1e-6) + 1e-9 * start.release_time_size.item()
+    ):
         decisions["release_time"] = max(start.release_time_min.item(), 0.0)
     return decisions

@@ -40,7 +40,9 @@ def best_price(m: Rows) -> Array:
 
     def margin(scaled_price: Array) -> Array:
         log_sales = m.log_demand - scaled_price
-        return np.asarray(scaled_price * np.exp(log_sales) - sensitivity * m.repair_bill * np.exp(delta * log_sales))
+        return np.asarray(
+            scaled_price * np.exp(log_sales) - sensitivity * m.repair_bill * np.exp(delta * log_sales)
+        )
 
     # Far out both margins underflow to zero, where only δ = 1 really has a peak.
     at_peak, at_high = margin(peak), margin(high)

@@ -77,7 +77,9 @@ def _best_time(rows: Rows, effort: Effort) -> Rows:
     def objective(some: Rows, share: Array) -> Array:
         return merit(at_best_price(some, _time_along(some, share)))
 
-    return at_best_price(rows, _time_along(rows, maximise(objective, rows, effort.scan_points, effort.tolerance)))
+    return at_best_price(
+        rows, _time_along(rows, maximise(objective, rows, effort.scan_points, effort.tolerance))
+    )
 
 
 def _outer_search(

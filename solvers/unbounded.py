@@ -49,7 +49,9 @@ def _leading_margin(rows: Rows) -> Array:
 
 def _diverges(rows: Rows) -> Array:
     gain, brake, scale = rows.reliability_elasticity, rows.reliability_cost_exponent, rows.reliability_cost
-    suspect = np.asarray((rows.structure.objective == "profit") & (gain > 0) & ((scale == 0) | (brake <= gain)))
+    suspect = np.asarray(
+        (rows.structure.objective == "profit") & (gain > 0) & ((scale == 0) | (brake <= gain))
+    )
     if not suspect.any():
         return suspect
     outruns = _leading_margin(rows) > np.where(brake == gain, scale, 0)
@@ -65,7 +67,9 @@ def _may_be_better_below_floor(found: Rows) -> Array:
     m = limits.most_generous(found)
     gain, brake, scale = m.reliability_elasticity, m.reliability_cost_exponent, m.reliability_cost
     revenue, floor = limits.best_unit_margin(m), unreliability_floor(m)
-    summit = np.where((scale > 0) & (brake > gain), np.log(gain * revenue / (brake * scale)) / (brake - gain), np.inf)
+    summit = np.where(
+        (scale > 0) & (brake > gain), np.log(gain * revenue / (brake * scale)) / (brake - gain), np.inf
+    )
     last = unreliability_at(m, m.release_time_max)
     deepest = np.where(last > 0, -np.log(last), formulas.decay(m, m.release_time_max))
     depth = np.minimum(summit, np.where(_reaches_zero(m), np.inf, deepest))

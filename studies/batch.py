@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ from releaseopt.solvers.registry import solver_version
 from releaseopt.studies.checkpoint import Checkpoint
 from releaseopt.studies.engine import Solved, Workers, solve_stream
 from releaseopt.studies.record import make_record, record_path
+
+_PROBLEMS_SHOWN = 5
 
 
 def input_names(names: Iterable[str], taken: Collection[str] = PLAN_FIELDS) -> dict[str, str]:
@@ -62,7 +65,9 @@ def _frame(pieces: list[Any]) -> Any:
 def solve_table(
     table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = PLAN_FIELDS
 ) -> Any:
-    return _frame([_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)])
+    return _frame(
+        [_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)]
+    )
 
 
 @dataclass(frozen=True)
@@ -77,27 +82,50 @@ class Output:
         check_table_output(self.path, rows, self.inputs)
         check_output(record_path(self.path), [".json"], self.inputs)
 
-    def write(self, pieces: Iterable[Any], worded: Collection[str], record: Any, scratch: Path | None = None) -> None:
+    def write(
+        self, pieces: Iterable[Any], worded: Collection[str], record: Any, scratch: Path | None = None
+    ) -> None:
         """Both files are complete before either takes the place of an older one."""
-        with whole_file(record_path(self.path), scratch) as record_draft, whole_file(self.path, scratch) as draft:
+        with (
+            whole_file(record_path(self.path), scratch) as record_draft,
+            whole_file(self.path, scratch) as draft,
+        ):
             record_draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
             write_pieces(draft, pieces, worded)
 
 
+class Tally:
+    """The count by status, and the messages of the first rows that are invalid or failed."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.first_problems: list[str] = []
+
+    def add(self, piece: Any) -> None:
+        statuses = piece["status"].to_pylist()
+        before = self.counts.total()
+        self.counts.update(statuses)
+        bad = (row for row, status in enumerate(statuses) if status in ("invalid", "failed"))
+        for row in islice(bad, _PROBLEMS_SHOWN - len(self.first_problems)):
+            self.first_problems.append(
+                f"Scenario {before + row + 1:,} is {statuses[row]}: {piece['message'][row]}"
+            )
+
+
 def solve_to_file(
     table: ScenarioTable, settings: Settings, workers: Workers, output: Output, show: Collection[str] = ()
-) -> tuple[Counter[str], Any]:
-    """Solve under a checkpoint. Gives the count by status and, if any are named, the columns in `show`."""
+) -> tuple[Tally, Any]:
+    """Solve under a checkpoint. Gives a tally and, if any are named, the columns in `show`."""
     output.check(table.count)
     options = {name: getattr(settings, name) for name in ("solver", "time_limit", "options", "executable")}
     solvers = {settings.solver: solver_version(settings)}
     record = make_record(table.case, output.source, solvers, options | dict(output.reading))
-    counts: Counter[str] = Counter()
+    tally = Tally()
     shown = []
 
     def counted(pieces: Iterable[Any]) -> Iterator[Any]:
         for piece in pieces:
-            counts.update({each["values"]: each["counts"] for each in piece["status"].value_counts().to_pylist()})
+            tally.add(piece)
             shown.extend([piece.select(list(show))] if show else [])
             yield piece
 
@@ -108,10 +136,14 @@ def solve_to_file(
                 checkpoint.add(_piece(solved, PLAN_FIELDS))
         checkpoint.save()
         if checkpoint.rows != table.count:
-            raise InputError(f"{table.table.name} changed during the run. Delete {checkpoint.folder}, and run again.")
-        record |= {"rows": table.count} | ({"resumed": checkpoint.origin | {"rows": resumed}} if resumed else {})
+            raise InputError(
+                f"{table.table.name} changed during the run. Delete {checkpoint.folder}, and run again."
+            )
+        record |= {"rows": table.count} | (
+            {"resumed": checkpoint.origin | {"rows": resumed}} if resumed else {}
+        )
         output.write(counted(checkpoint.pieces()), checkpoint.worded, record, checkpoint.folder)
-    return counts, _frame(shown) if show else None
+    return tally, _frame(shown) if show else None
 
 
 def reading_options(keep: Collection[str], dialect: Dialect) -> dict[str, Any]:

@@ -23,13 +23,17 @@ from releaseopt.studies.record import FORMAT_VERSION, differences
 _SAVE_SECONDS = 0.5
 
 
+def checkpoint_path(out: Path) -> Path:
+    return out.with_name(out.name + ".partial")
+
+
 def _table(content: Any) -> Any:
     return pa.ipc.open_file(content, options=pa.ipc.IpcReadOptions(use_threads=False)).read_all()
 
 
 class Checkpoint:
     def __init__(self, out: Path, record: dict[str, Any], resume: bool) -> None:
-        self.folder = out.with_name(out.name + ".partial")
+        self.folder = checkpoint_path(out)
         self.rows = 0
         self.worded: set[str] = set()  # the mixed columns that hold a word
         self.origin: dict[str, Any] = {}  # the versions that began a resumed run
@@ -42,12 +46,16 @@ class Checkpoint:
     def __enter__(self) -> "Checkpoint":
         ours = ("lock", "run.json", "part-", ".writing-")
         if self.folder.exists() and not all(path.name.startswith(ours) for path in self.folder.iterdir()):
-            raise InputError(f"{self.folder} holds other files than a checkpoint. Move them, or change --out.")
+            raise InputError(
+                f"{self.folder} holds other files than a checkpoint. Move them, or change --out."
+            )
         self.folder.mkdir(exist_ok=True)
         try:
             self._lock.acquire(timeout=1)
         except Timeout:
-            raise InputError(f"Another run is writing to {self.folder}. Wait for it, or change --out.") from None
+            raise InputError(
+                f"Another run is writing to {self.folder}. Wait for it, or change --out."
+            ) from None
         try:
             if parts := sorted(self.folder.glob("part-*.arrow")):
                 self._require_same_run()
@@ -74,7 +82,9 @@ class Checkpoint:
     def _require_same_run(self) -> None:
         afresh = f"delete {self.folder} to start afresh"
         if not self._resume:
-            raise InputError(f"{self.folder} holds an unfinished run. Give --resume to carry on, or {afresh}.")
+            raise InputError(
+                f"{self.folder} holds an unfinished run. Give --resume to carry on, or {afresh}."
+            )
         try:
             saved = json.loads((self.folder / "run.json").read_text("utf-8"))
             if saved["format_version"] > FORMAT_VERSION:

@@ -67,7 +67,9 @@ def _pool(workers: Workers, tasks: float) -> InProcess:
 def _submit(pool: InProcess, block: Scenarios, rows: slice, settings: Settings) -> Pending:
     columns = take(block.columns, rows)
     count = rows.stop - rows.start
-    problems = {row - rows.start: block.problems[row] for row in block.problems.keys() & range(rows.start, rows.stop)}
+    problems = {
+        row - rows.start: block.problems[row] for row in block.problems.keys() & range(rows.start, rows.stop)
+    }
     if not problems:
         return pool.submit(columns, settings)
     valid = np.ones(count, dtype=bool)
@@ -104,7 +106,9 @@ def solve_stream(
     with closing(_pool(workers, _costs(first.columns, settings).mean() * (total - done))) as pool:
         while True:
             # Small tasks differ most in length, so more of them may run ahead of a slow one.
-            while len(waiting) <= pool.size * (2 if waiting and waiting[-1][1].stop - waiting[-1][1].start > 50 else 16):
+            while len(waiting) <= pool.size * (
+                2 if waiting and waiting[-1][1].stop - waiting[-1][1].start > 50 else 16
+            ):
                 if (task := next(tasks, None)) is None:
                     break
                 waiting.append((*task, _submit(pool, *task, settings)))

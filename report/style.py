@@ -1,0 +1,92 @@
+"""The one style of all figures, and saving them."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from releaseopt.data.files import whole_file
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in their dashes.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+BLUE, ORANGE, GREY = COLOURS[0], COLOURS[1], "#666666"
+SHADES = "cividis"
+_STYLE: dict[Any, Any] = {
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E3E3E3",
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "hatch.color": GREY,
+    "hatch.linewidth": 0.5,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 150,
+    "svg.hashsalt": "releaseopt",
+    # Users' labels are text, even with two dollar signs in them.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+_Arguments = ParamSpec("_Arguments")
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        yield
+
+
+def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
+    @wraps(draw)
+    def in_style(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Figure:
+        with _style():
+            return draw(*arguments, **keywords)
+
+    return in_style
+
+
+def line_style(number: int) -> dict[str, Any]:
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number % len(DASHES)]}
+
+
+def label(text: str) -> str:
+    """Text that any format can hold, at a length that leaves room for the plot."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return printable if len(printable) <= 90 else printable[:89] + "…"
+
+
+def _short(value: float, _position: Any = None) -> str:
+    size, suffix = next(
+        ((size, mark) for size, mark in ((1e9, "bn"), (1e6, "M"), (1e4, "k")) if abs(value) >= size), (1, "")
+    )
+    return f"{value:.3g}" if abs(value) >= 1e13 else f"{value / (1e3 if suffix == 'k' else size):.6g}{suffix}"
+
+
+def short_ticks() -> FuncFormatter:
+    return FuncFormatter(_short)
+
+
+def rendered(figure: Figure, form: str) -> bytes:
+    """The same figure always gives the same bytes."""
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(form)
+    content = io.BytesIO()
+    with _style():
+        figure.savefig(content, format=form, metadata=undated)
+    return content.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    with whole_file(path) as draft:
+        draft.write_bytes(rendered(figure, path.suffix.lower()[1:]))

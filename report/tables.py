@@ -1,0 +1,54 @@
+"""Study results as rows of text, the headers first."""
+
+from typing import Any
+
+from releaseopt.fitting.fit import Fit
+from releaseopt.report.words import figure
+
+
+def frame_rows(frame: Any, digits: int = 6) -> list[list[str]]:
+    return [
+        list(frame.columns),
+        *([figure(cell, digits) for cell in row] for row in frame.itertuples(index=False)),
+    ]
+
+
+def fit_rows(fits: list[Fit]) -> list[list[str]]:
+    scores = ("log_likelihood", "aic", "bic", "sse", "holdout_rmse", "remaining_faults")
+    return [["curve", "status", "log-lik.", "AIC", "BIC", "SSE", "tail RMSE", "faults left"]] + [
+        [each.curve, each.status, *(_fixed(each.numbers.get(name)) for name in scores)] for each in fits
+    ]
+
+
+def _fixed(value: float | None) -> str:
+    return f"{value:,.2f}" if value is not None and abs(value) < 1e6 else figure(value, 3)
+
+
+def parameter_rows(fits: list[Fit]) -> list[list[str]]:
+    def estimate(each: Fit, name: str) -> str:
+        low, high = (figure(each.numbers.get(f"{name}_{end}"), 3) for end in ("low", "high"))
+        return figure(each.numbers.get(name), 5) + (f" [{low}, {high}]" if low and high else "")
+
+    return [["curve", "initial_faults [95%]", "detection_rate [95%]", "inflection or shape [95%]"]] + [
+        [
+            each.curve,
+            estimate(each, "initial_faults"),
+            estimate(each, "detection_rate"),
+            estimate(each, "inflection") + estimate(each, "shape"),
+        ]
+        for each in fits
+        if each.usable
+    ]
+
+
+def elasticity_rows(table: Any) -> list[list[str]]:
+    columns = [
+        "profit_elasticity",
+        "profit_elasticity_resolved",
+        "release_time_elasticity",
+        "price_elasticity",
+    ]
+    return [["name", "value", "profit", "re-solved", "release_time", "price"]] + [
+        [name, figure(value), *("" if each != each else f"{round(each, 5) + 0.0:.5f}" for each in slopes)]
+        for name, value, *slopes in table[["name", "value", *columns]].itertuples(index=False)
+    ]

@@ -1,0 +1,148 @@
+"""Results put into words and rounded figures, for the terminal and the HTML report alike."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from releaseopt.data.case import Case, unit_of
+from releaseopt.data.schema import FREE, PARAMETERS
+from releaseopt.model.evaluate import COSTS
+from releaseopt.solvers.binding import LIMITS, TARGETS, binding_names
+from releaseopt.solvers.infeasible import moment
+from releaseopt.solvers.plan import Plan
+
+if TYPE_CHECKING:
+    from releaseopt.studies.risk import Risk
+
+_UNITS = {name: parameter.unit for name, parameter in PARAMETERS.items()}
+_UNITS |= dict.fromkeys(("revenue", *COSTS, "total_cost", "profit"), "money")
+_UNITS |= {"sales": "units", "remaining_faults": "faults", "faults_removed": "faults"}
+
+
+def figure(value: Any, digits: int = 6) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value + 0.0:,.{digits}g}"
+
+
+def per_cent(share: float) -> str:
+    return f"{share * 100:.3g}%"
+
+
+def money(value: float, case: Case) -> str:
+    size = abs(value)
+    amount = f"{size:,.2f}" if 1 <= size < 1e4 else figure(size, 4)
+    labelled = f"{case.currency}{amount}" if len(case.currency) <= 1 else f"{amount} {case.currency}"
+    return ("-" if value < 0 else "") + labelled
+
+
+def unit(case: Case, name: str) -> str:
+    return unit_of(case, _UNITS.get(name, ""))
+
+
+def with_unit(case: Case, name: str) -> str:
+    return f"{name} ({unit(case, name)})" if unit(case, name) else name
+
+
+def span(length: float, case: Case) -> str:
+    plural = "" if length == 1 or case.time_unit.endswith("s") or len(case.time_unit) < 3 else "s"
+    return f"{figure(length, 4)} {case.time_unit}{plural}"
+
+
+def more_testing(plan: Plan, tested: float) -> float | None:
+    if plan.release_time is None:
+        return None
+    return 0.0 if plan.release_time <= tested * (1 + 1e-7) else plan.release_time - tested
+
+
+def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
+    if plan.release_time is None or plan.price is None or plan.profit is None or plan.warranty is None:
+        return f"No plan can be recommended: the result is {plan.status}. {plan.message}"
+    when = f"Release at {moment(plan.release_time, case.time_unit)}"
+    if tested is not None:
+        more = more_testing(plan, tested)
+        when = (
+            f"Test for another {span(more, case)} and release at"
+            if more
+            else "Testing is done: release now, at"
+        )
+        when += f" {moment(plan.release_time, case.time_unit)}"
+    outcome = f"{'profit' if plan.profit >= 0 else 'loss'} of {money(abs(plan.profit), case)}"
+    return f"{when}, priced at {money(plan.price, case)} with a warranty of {span(plan.warranty, case)}, for a {outcome}."
+
+
+def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
+    held = {LIMITS[name]: f"at {name}" for name in binding_names(case, plan) if name in LIMITS}
+    rows = []
+    for name in ("release_time", "price", "warranty", "fix_probability"):
+        rows.append(
+            [
+                name,
+                figure(getattr(plan, name)),
+                unit(case, name),
+                held.get(name, FREE if getattr(case, name) == FREE else "fixed"),
+            ]
+        )
+    outcomes = ("sales", "unreliability", "faults_removed", "remaining_faults")
+    return rows + [[name, figure(getattr(plan, name)), unit(case, name), ""] for name in outcomes]
+
+
+def money_rows(case: Case, plan: Plan) -> list[list[str]]:
+    return [[name, money(getattr(plan, name), case)] for name in ("revenue", *COSTS, "total_cost", "profit")]
+
+
+TARGET_HEADERS = ["target", "required", "reached", "binds", "shadow price"]
+
+
+def target_rows(case: Case, plan: Plan) -> list[list[str]]:
+    held = binding_names(case, plan)
+    return [
+        [
+            name,
+            figure(getattr(case, name)),
+            figure(getattr(plan, quantity)),
+            "yes" if name in held else "no",
+            figure(getattr(plan, f"{name}_shadow_price")),
+        ]
+        for name, quantity in TARGETS.items()
+    ]
+
+
+def near_best_sentence(case: Case, ranges: list[tuple[float, float]]) -> str:
+    spans = " or ".join(
+        f"from {moment(low, case.time_unit)} to {moment(high, case.time_unit)}" for low, high in ranges
+    )
+    return f"A release {spans} earns within 1% of this plan's profit." if ranges else ""
+
+
+def risk_rows(case: Case, found: "Risk") -> list[list[str]]:
+    """The headers first."""
+    level = per_cent(found.level)
+    return [["", "plan", f"{level} low", f"{level} high"]] + [
+        [with_unit(case, name), *map(figure, (getattr(found.plan, name), *(ends or (None, None))))]
+        for name, ends in found.intervals.items()
+    ]
+
+
+def risk_sentences(case: Case, found: "Risk") -> list[str]:
+    target, sure = f"λ₀ = {case.max_unreliability:g}", f"{per_cent(found.confidence)} confidence"
+    safe = f"No release time meets {target} with {sure}."
+    if found.safe_release_time is not None:
+        safe = (
+            f"A release at {moment(found.safe_release_time, case.time_unit)} or later meets it with {sure}."
+        )
+    if found.cost_of_caution is not None:
+        cost = found.cost_of_caution
+        safe += (
+            f" That caution {'costs' if cost > 0 else 'adds'} {money(abs(cost), case)} of profit."
+            if cost
+            else " The plan already does."
+        )
+    counts = ", ".join(f"{count:,} {status}" for status, count in found.counts.items())
+    return [
+        f"The chance that this plan misses {target} is {per_cent(found.miss_probability)}.",
+        safe,
+        f"{found.draws:,} draws from the {found.curve} curve (seed {found.seed}): {counts}.",
+        *found.notes,
+    ]

@@ -1,0 +1,40 @@
+"""`releaseopt batch`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.printing import finish_table, note, resumable
+
+
+def command(
+    *,
+    scenarios: Annotated[
+        Path, Argument(help="A table with a row per scenario and a column per changed name.")
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help=shared.TABLE_HELP)],
+    source: Annotated[str | None, Option("--case", metavar="CASE", help=shared.CASE_HELP)] = None,
+    changes: shared.Changes = None,
+    keep: shared.Keep = None,
+    resume: shared.Resume = False,
+    solver: shared.Solver = "ipopt",
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+    reading: shared.FileOptions,
+) -> None:
+    """Solve a table of scenarios, from file to file."""
+    from releaseopt.data.scenarios import ScenarioTable
+    from releaseopt.studies.batch import Output, reading_options, solve_to_file
+    from releaseopt.studies.checkpoint import checkpoint_path
+    from releaseopt.studies.record import file_source
+
+    case = shared.chosen_case(source, changes)
+    table = ScenarioTable(scenarios, case, keep or (), reading.dialect)
+    inputs = [scenarios, *shared.case_files(source)]
+    output = Output(out, file_source(scenarios), reading_options(keep or (), reading.dialect), inputs, resume)
+    with resumable(checkpoint_path(out)), running.workers() as workers:
+        tally, _ = solve_to_file(table, solving.settings(solver, case), workers, output)
+    note(*tally.first_problems)
+    finish_table(tally.counts, str(out))

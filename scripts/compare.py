@@ -1,0 +1,107 @@
+"""`releaseopt compare`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from releaseopt.report.words import figure
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.printing import note, say, say_table
+
+_MOST_MESSAGES = 10
+
+
+def _print_one(results: Any) -> None:
+    efforts = ["gap", "violation", "iterations", "solve_seconds", "setup_seconds"]
+    rows = [
+        [
+            each.solver,
+            each.verdict,
+            each.status,
+            figure(each.profit, 9),
+            *(figure(getattr(each, name), 3) for name in efforts),
+        ]
+        for each in results.itertuples()
+    ]
+    say_table([["solver", "verdict", "status", "profit", *efforts], *rows], (0, 1, 2))
+    for message, solvers in results[results["message"] != ""].groupby("message", sort=False)["solver"]:
+        say(f"{', '.join(solvers)}: {message}")
+
+
+def _print_many(results: Any) -> None:
+    from releaseopt.report.tables import frame_rows
+    from releaseopt.studies.compare import summary
+
+    say_table(frame_rows(summary(results).reset_index(), 3))
+    say(
+        "Iterations and seconds are medians; gap and violation are the worst among the plans that were passed."
+    )
+    per_scenario = results["solver"].nunique()
+    bad = results[results["verdict"] != "right"].drop_duplicates("message")
+    for row, each in bad.head(_MOST_MESSAGES).iterrows():
+        say(f"Scenario {each.get('scenario', row // per_scenario + 1)}, {each['verdict']}: {each['message']}")
+
+
+def command(
+    *,
+    source: shared.CaseArgument = None,
+    scenarios: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of scenarios, as for batch.")
+    ] = None,
+    solvers: Annotated[
+        str | None, Option(metavar="A,B,...", help="By default, all that are available.")
+    ] = None,
+    start: Annotated[
+        str, Option(metavar="computed|naive", help="Where the local solvers start.")
+    ] = "computed",
+    changes: shared.Changes = None,
+    keep: shared.Keep = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=shared.TABLE_HELP)] = None,
+    plot: shared.Plot = None,
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+    reading: shared.FileOptions,
+) -> None:
+    """Run several solvers on a case or a table, and show which are right. --option SOLVER.KEY=VALUE is for one."""
+    from releaseopt.data.table_writer import columns_with_words, piece_of
+    from releaseopt.solvers.registry import availability
+    from releaseopt.studies.batch import Output, reading_options
+    from releaseopt.studies.compare import chosen_solvers, compare_table, comparison_table
+    from releaseopt.studies.record import file_source, make_record
+
+    shared.check_plot(plot)
+    case = shared.chosen_case(source, changes)
+    table = comparison_table(case, scenarios, keep or (), reading.dialect)
+    chosen = chosen_solvers(solvers, solving.settings("", case, start))
+    inputs = shared.case_files(source) + ([scenarios] if scenarios else [])
+    output = out and Output(
+        out, file_source(scenarios) if scenarios else {}, reading_options(keep or (), reading.dialect), inputs
+    )
+    if output:
+        output.check(table.count * len(chosen))
+    with running.workers() as workers:
+        results = compare_table(table, chosen, workers)
+    (_print_one if table.count == 1 else _print_many)(results)
+    if output:
+        versions = {each.solver: availability(each.solver, each.executable)[1] for each in chosen}
+        used = {
+            "start": start,
+            "time_limit": solving.time_limit,
+            "options": {each.solver: each.options for each in chosen},
+        }
+        piece = piece_of(results)
+        output.write(
+            [piece],
+            columns_with_words(piece),
+            make_record(case, output.source, versions, used | dict(output.reading)),
+        )
+        note(f"Written to {out}.")
+    if plot:
+        from releaseopt.report.profile_figure import profile_figure
+        from releaseopt.report.style import save
+
+        save(profile_figure(results), plot)
+    if (results["verdict"] != "right").any():
+        raise typer.Exit(1)

@@ -1,0 +1,109 @@
+"""The options of the commands that read fault data."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from releaseopt.data.case import Case
+from releaseopt.data.errors import InputError
+from releaseopt.data.faults import Faults
+from releaseopt.data.schema import find_name
+from releaseopt.scripts.options import FileOptions, case_files, changes_of, chosen_case
+from releaseopt.scripts.printing import note
+
+if TYPE_CHECKING:
+    from releaseopt.fitting.calibrate import Calibration
+
+FAULTS_HELP = "A file of fault counts, failure times or bug dates, or the bundled name tandem."
+Method = Annotated[
+    str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")
+]
+# Stand-ins for what the fit will replace, so that a case file need not hold them.
+_FITTED = {"curve": "exponential", "initial_faults": 1, "detection_rate": 1, "inflection": 1, "shape": 1}
+
+
+@dataclass(frozen=True)
+class LayoutOptions(FileOptions):
+    time_column: Annotated[str | None, Option(metavar="NAME", help="The clock, such as CPU hours.")] = None
+    count_column: Annotated[str | None, Option(metavar="NAME", help="The counts of faults.")] = None
+    date_column: Annotated[str | None, Option(metavar="NAME", help="The date of each bug.")] = None
+    cumulative: Annotated[bool | None, Option("--cumulative/--per-interval", help="What the counts are.")] = (
+        None
+    )
+    lengths: Annotated[
+        bool | None,
+        Option("--lengths/--elapsed", help="Whether times run from the row before, or from the start."),
+    ] = None
+    period: Annotated[
+        str | None, Option(metavar="NAME", help="Count dates per day, week, fortnight, month or quarter.")
+    ] = None
+    date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/24.")] = None
+    first_day: Annotated[str | None, Option(metavar="DATE", help="The day on which testing began.")] = None
+    end: Annotated[
+        str | None, Option(metavar="TIME|DATE", help="How far testing has got, if past the last fault.")
+    ] = None
+
+    def read(self, source: str, time_unit: str = "week") -> Faults:
+        from releaseopt.data.fault_columns import PERIODS, Layout
+        from releaseopt.data.fault_file import read_layout
+        from releaseopt.data.fault_headers import unit_of_header
+
+        stated = {each.name: getattr(self, each.name) for each in fields(Layout)}
+        own_unit = str(unit_of_header(time_unit))
+        stated["period"] = self.period or (own_unit if own_unit in PERIODS else "week")
+        faults = read_layout(source, Layout(**stated), self.dialect)
+        note(f"Read {source}: {faults.description}.", *faults.notes)
+        return faults
+
+
+@dataclass(frozen=True)
+class FaultOptions(LayoutOptions):
+    faults: Annotated[str | None, Option(metavar="FILE", help=f"Fit the growth curve. {FAULTS_HELP}")] = None
+    curve: Annotated[str, Option(metavar="NAME|best", help="The curve to fit.")] = "best"
+    method: Method = "mle"
+    perfect_debugging: Annotated[
+        bool, Option("--perfect-debugging", help="Ignore p and ε while fitting, as the paper does.")
+    ] = False
+
+    def inputs(self, source: str | None) -> list[Path]:
+        return case_files(source) + ([Path(self.faults)] if self.faults else [])
+
+    def unfitted_case(self, source: str | None, changes: list[str] | None) -> Case:
+        if self.faults is None:
+            if stray := [each.name for each in fields(self) if getattr(self, each.name) != each.default]:
+                remedy = "Use --set curve=NAME, or give" if "curve" in stray else "Give"
+                raise InputError(
+                    f"--{stray[0].replace('_', '-')} is about fault data. {remedy} --faults FILE."
+                )
+            return chosen_case(source, changes)
+        for _, name, _ in changes_of(changes):
+            if find_name(name) in _FITTED:
+                raise InputError(
+                    f"--set {name} would be replaced by the fit. Leave it out; --curve chooses the curve."
+                )
+        return chosen_case(source, changes, [("", name, value) for name, value in _FITTED.items()])
+
+    def fitted(self, case: Case, faults: Faults) -> "Calibration":
+        from releaseopt.fitting.calibrate import calibration
+
+        done = calibration(case, faults, self.curve, self.method, self.perfect_debugging)
+        values = ", ".join(
+            f"{name} = {value:.6g}"
+            for name in list(_FITTED)[1:]
+            if (value := getattr(done.case, name)) is not None
+        )
+        best = done.fits[0]
+        note(
+            f"Fitted {best.curve} by {self.method} ({best.status}): {values}. {best.message}".strip(),
+            *done.cautions,
+        )
+        return done
+
+    def case(self, source: str | None, changes: list[str] | None) -> tuple[Case, "Calibration | None"]:
+        case = self.unfitted_case(source, changes)
+        if self.faults is None:
+            return case, None
+        done = self.fitted(case, self.read(self.faults, case.time_unit))
+        return done.case, done

@@ -1,0 +1,55 @@
+"""`releaseopt fit`"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from releaseopt.scripts.fault_options import FAULTS_HELP, LayoutOptions, Method
+from releaseopt.scripts.options import Json, Plot, check_plot
+from releaseopt.scripts.printing import note, say, say_json, say_table
+
+
+def command(
+    *,
+    source: Annotated[str, Argument(metavar="FAULTS", help=FAULTS_HELP)],
+    curve: Annotated[str, Option(metavar="NAME|all", help="The curve to fit.")] = "all",
+    method: Method = "mle",
+    as_json: Json = False,
+    plot: Plot = None,
+    layout: LayoutOptions,
+) -> None:
+    """Fit growth curves to fault data, as if debugging were perfect, and rank them."""
+    from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
+    from releaseopt.fitting.fit import cautions, fit_curves
+    from releaseopt.report.tables import fit_rows, parameter_rows
+
+    check_plot(plot)
+    faults = layout.read(source)
+    fits, trend = fit_curves(faults, curve, method), laplace(faults)
+    if as_json:
+        about = {"read_as": faults.description, "faults": faults.total, "end": faults.end, "method": method}
+        say_json(
+            about
+            | {
+                "laplace": trend,
+                "cautions": cautions(faults, fits),
+                "fits": [each.to_dict() for each in fits],
+            }
+        )
+    else:
+        say_table(fit_rows(fits), (0, 1))
+        if fits[0].usable:
+            say("")
+            say_table(parameter_rows(fits), range(4))
+        say(
+            "",
+            f"Laplace trend statistic: {trend:.3f} (below {GROWTH_BELOW}, faults are clearly becoming rarer).",
+        )
+        for message in dict.fromkeys(each.message for each in fits if each.message):
+            say(f"{', '.join(each.curve for each in fits if each.message == message)}: {message}")
+        note(*cautions(faults, fits))
+    if plot:
+        from releaseopt.report.fit_figures import fit_figure
+        from releaseopt.report.style import save
+
+        save(fit_figure(faults, fits), plot)

@@ -1,0 +1,50 @@
+"""`releaseopt init`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from releaseopt.data.case_template import case_as_toml
+from releaseopt.data.errors import InputError
+from releaseopt.data.files import check_output, write_text
+from releaseopt.data.schema import FREE, NUMBERS, find_name
+from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.options import Changes, changes_of
+from releaseopt.scripts.printing import note
+
+_PLACEHOLDER = "placeholder: put in your own"
+
+
+def command(
+    *,
+    path: Annotated[Path, Argument(metavar="FILE.toml", help="The new case file.")],
+    changes: Changes = None,
+    data: FaultOptions,
+) -> None:
+    """Write a commented case file to start from."""
+    check_output(path, (".toml",))
+    if path.exists():
+        raise InputError(f"{path} exists already. Choose another name, or delete it first.")
+    case = data.unfitted_case("tandem", changes)
+    given = {find_name(name) or name.lower() for _, name, _ in changes_of(changes)}
+    remarks = {name: _PLACEHOLDER for name in NUMBERS if name not in given and getattr(case, name) != FREE}
+    heading = ["A case for releaseopt. Each placeholder is the value from the paper's Tandem example."]
+    preset = {"name": path.stem}
+    if data.faults:
+        faults = data.read(data.faults, case.time_unit)
+        preset |= {"unreliability_measure": "remaining", "time_unit": faults.time_unit or case.time_unit}
+    case = case.replace(**{name: value for name, value in preset.items() if name not in given})
+    if data.faults:
+        case = data.fitted(case, faults).case
+        remarks |= dict.fromkeys(
+            ("curve", "initial_faults", "detection_rate", "inflection", "shape"), "fitted"
+        )
+        remarks["release_time_min"] = "a release cannot lie before the end of the fault data"
+        heading.append(f"Fitted by {data.method} to {Path(data.faults).name}: {faults.description}.")
+        if not data.perfect_debugging:
+            heading.append(
+                "The fit held fix_probability and error_generation. If you change them, solve with --faults."
+            )
+    write_text(path, case_as_toml(case, heading, remarks))
+    note(f"Written to {path}. Replace its placeholders, then run: releaseopt solve {path}")

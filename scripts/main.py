@@ -1,0 +1,76 @@
+"""The `releaseopt` command. Each subcommand imports its heavy libraries only when it runs."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from releaseopt.data.errors import InputError
+from releaseopt.scripts.groups import with_groups
+from releaseopt.scripts.printing import note, say
+from releaseopt.solvers.binding import NoPlanError
+
+COMMANDS = (
+    "solve",
+    "sweep",
+    "batch",
+    "compare",
+    "fit",
+    "sensitivity",
+    "risk",
+    "report",
+    "init",
+    "export",
+    "solvers",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"releaseopt {import_module('releaseopt').__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """When to stop testing a software product, and what to charge for it under a warranty."""
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        callback=_about,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in COMMANDS:
+        app.command(name)(with_groups(import_module(f"releaseopt.scripts.{name}").command))
+    return app
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # λ must not crash a terminal that lacks it
+    try:
+        application()(prog_name="releaseopt")
+    except NoPlanError as error:
+        note(str(error))
+        sys.exit(1)
+    except InputError as error:
+        note(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        note(f"error: {place}{error.strerror or error}. Check the path, its permissions and the free space.")
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""The options that several commands share."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from releaseopt.data.case import Case, Entry
+from releaseopt.data.case_file import read_case, read_layers
+from releaseopt.data.errors import InputError
+from releaseopt.data.files import check_output
+from releaseopt.data.numbers import parse_number
+from releaseopt.data.table import Dialect
+from releaseopt.scripts.printing import note, progress_bar
+from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+
+if TYPE_CHECKING:
+    from releaseopt.studies.engine import Workers
+    from releaseopt.studies.risk import Sampling
+
+CASE_HELP = "A TOML case file, or a bundled name. Left out, it is tandem, the paper's example."
+CaseArgument = Annotated[str | None, Argument(metavar="[CASE]", help=CASE_HELP, show_default=False)]
+Changes = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change the case. Repeatable.")
+]
+Solver = Annotated[str, Option(metavar="NAME", help="ipopt, uno, slsqp, scip, reduced or pyomo:NAME.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
+Keep = Annotated[
+    list[str] | None, Option(metavar="COLUMN", help="Carry a column along unchanged. Repeatable.")
+]
+Resume = Annotated[bool, Option("--resume", help="Carry on from the checkpoint of an unfinished run.")]
+Executable = Annotated[str | None, Option(metavar="PATH", help="The program for a pyomo:NAME solver.")]
+Seed = Annotated[int, Option(help="The seed of the random numbers.")]
+TABLE_HELP = "Write the table as .csv, .tsv, .xlsx, .parquet or .jsonl."
+
+
+def pairs(texts: Sequence[str] | None, flag: str, form: str = "NAME=VALUE") -> Iterator[tuple[str, str]]:
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(f"{flag} {text!r} is not in the form {form}. Write it so, without spaces.")
+        yield name.strip(), value.strip()
+
+
+def changes_of(texts: Sequence[str] | None) -> list[Entry]:
+    return [("--set ", name, value) for name, value in pairs(texts, "--set")]
+
+
+def chosen_case(source: str | None, changes: Sequence[str] | None, fallbacks: Sequence[Entry] = ()) -> Case:
+    if source is None:
+        note("No case given: using tandem, the paper's example.")
+    return read_case("tandem" if source is None else source, changes_of(changes), fallbacks)
+
+
+def case_files(source: str | None) -> list[Path]:
+    return list(read_layers("tandem" if source is None else source, []))
+
+
+def check_plot(plot: Path | None, inputs: Sequence[Path] = ()) -> None:
+    if plot:
+        check_output(plot, (".png", ".svg", ".pdf"), inputs)
+
+
+def number_of(text: str, flag: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def _typed(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            if math.isfinite(number := kind(text)):
+                return number
+        except (ValueError, OverflowError):
+            continue
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall-clock limit for each solve.")] = (
+        TIME_LIMIT
+    )
+    option: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="An option for the solver. Repeatable.")
+    ] = None
+    executable: Executable = None
+    log: Annotated[bool, Option("--log", help="Show the solver's output, on standard error.")] = False
+
+    def settings(self, solver: str, case: Case, start: str = "computed") -> Settings:
+        options = {key: _typed(value) for key, value in pairs(self.option, "--option", "KEY=VALUE")}
+        return make_settings(
+            solver, case.time_unit, self.time_limit, options, self.log, self.executable, start
+        )
+
+
+@dataclass(frozen=True)
+class WorkerOptions:
+    jobs: Annotated[
+        int | None, Option(help="Worker processes; 1 is none. By default, every core for a large job.")
+    ] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
+
+    @contextmanager
+    def workers(self) -> Iterator["Workers"]:
+        from releaseopt.studies.engine import Workers
+
+        with progress_bar() as progress:
+            yield Workers(self.jobs, self.scheduler, progress=progress)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1250.")
+    ] = None
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="The decimal mark, for numbers like 1,205.")
+    ] = None
+
+    @property
+    def dialect(self) -> Dialect:
+        return Dialect(self.sheet, self.encoding, self.decimal)
+
+
+@dataclass(frozen=True)
+class RiskOptions:
+    draws: Annotated[int, Option(help="How many fault histories to draw.")] = 1000
+    seed: Seed = 0
+    level: Annotated[str, Option(metavar="SHARE", help="The level of the intervals.")] = "90%"
+    confidence: Annotated[str, Option(metavar="SHARE", help="How sure it must be that λ₀ is met.")] = "95%"
+
+    @property
+    def sampling(self) -> "Sampling":
+        from releaseopt.studies.risk import Sampling
+
+        return Sampling(
+            self.draws,
+            self.seed,
+            number_of(self.level, "--level"),
+            number_of(self.confidence, "--confidence"),
+        )

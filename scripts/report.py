@@ -1,0 +1,47 @@
+"""`releaseopt report`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from releaseopt.data.files import check_output, write_text
+from releaseopt.report.words import recommendation
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.printing import note, say
+
+
+def command(
+    *,
+    source: shared.CaseArgument = None,
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The file to write.")],
+    changes: shared.Changes = None,
+    solver: shared.Solver = "ipopt",
+    drawing: shared.RiskOptions,
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+    data: FaultOptions,
+) -> None:
+    """Write one self-contained HTML report. A case with no plan gets one that says why."""
+    from releaseopt.fitting.calibrate import NoGrowthError
+    from releaseopt.report.page import no_growth_report, report
+
+    check_output(out, (".html", ".htm"), data.inputs(source))
+    case, sampling = data.unfitted_case(source, changes), drawing.sampling
+    faults = None if data.faults is None else data.read(data.faults, case.time_unit)
+    try:
+        done = faults and data.fitted(case, faults)
+    except NoGrowthError as error:
+        assert faults is not None
+        status, verdict, page = "no_growth", str(error), no_growth_report(case, faults, error)
+    else:
+        case = done.case if done else case
+        with running.workers() as workers:
+            plan, page = report(case, done, sampling, solving.settings(solver, case), workers)
+        status, verdict = plan.status, recommendation(case, plan, faults.end if faults else None)
+    write_text(out, page)
+    say(verdict)
+    note(f"Written to {out}.")
+    if status == "failed":
+        raise typer.Exit(1)

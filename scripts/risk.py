@@ -1,0 +1,42 @@
+"""`releaseopt risk`"""
+
+from releaseopt.data.errors import InputError
+from releaseopt.report import words
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.printing import say, say_json, say_table
+
+
+def command(
+    *,
+    source: shared.CaseArgument = None,
+    changes: shared.Changes = None,
+    drawing: shared.RiskOptions,
+    as_json: shared.Json = False,
+    plot: shared.Plot = None,
+    solver: shared.Solver = "reduced",
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+    data: FaultOptions,
+) -> None:
+    """Show how far the fault data pin the plan down. Needs --faults."""
+    from releaseopt.studies.risk import assess
+
+    shared.check_plot(plot)
+    sampling = drawing.sampling
+    case, done = data.case(source, changes)
+    if done is None:
+        raise InputError("risk needs fault data. Give --faults FILE, or --faults tandem for the paper's.")
+    with running.workers() as workers:
+        found = assess(done, sampling, solving.settings(solver, case), workers)
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        say(words.recommendation(case, found.plan, done.faults.end), "")
+        say_table(words.risk_rows(case, found))
+        say("", *(text for text in words.risk_sentences(case, found) if text not in done.cautions))
+    if plot:
+        from releaseopt.report.fit_figures import risk_figure
+        from releaseopt.report.style import save
+
+        save(risk_figure(case, found), plot)

@@ -1,0 +1,90 @@
+"""`releaseopt sensitivity`"""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from releaseopt.data.errors import InputError
+from releaseopt.report.words import figure
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.printing import say, say_json, say_table
+
+
+def _print_local(table: Any) -> None:
+    from releaseopt.report.tables import elasticity_rows
+
+    say("Elasticities at the optimum: the change, in per cent, that follows a 1% rise.")
+    say_table(elasticity_rows(table))
+    say("", *table.attrs["targets"])
+    say(*(f"{each.name}: {each.note}." for each in table.itertuples() if each.note))
+
+
+def _print_sobol(table: Any) -> None:
+    from releaseopt.report.tables import frame_rows
+
+    say(
+        "",
+        f"Sobol' indices with 95% intervals, from {table.attrs['points']:,} points (seed {table.attrs['seed']}).",
+    )
+    say_table(frame_rows(table.round(3)), (0, 1))
+    missing = table.attrs["no_plan"]
+    if missing["count"]:
+        say("", missing["message"], "The points with no plan lie within:")
+        say_table(
+            [[name, figure(low), "to", figure(high)] for name, (low, high) in missing["region"].items()]
+        )
+        say(f"For example: {missing['example']}")
+
+
+def command(
+    *,
+    source: shared.CaseArgument = None,
+    changes: shared.Changes = None,
+    as_json: shared.Json = False,
+    plot: shared.Plot = None,
+    swing: Annotated[
+        str, Option(metavar="SHARE", help="How far the tornado chart moves each input.")
+    ] = "10%",
+    sobol: Annotated[
+        bool, Option("--sobol", help="Add Sobol' indices, over --range or else ±swing of all.")
+    ] = False,
+    ranges: Annotated[
+        list[str] | None, Option("--range", metavar="NAME=LOW:HIGH", help="Repeatable.")
+    ] = None,
+    samples: Annotated[int, Option(help="Sobol' samples, rounded up to a power of two.")] = 1024,
+    seed: shared.Seed = 0,
+    solver: shared.Solver = "reduced",
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+    data: FaultOptions,
+) -> None:
+    """Show which inputs drive the plan."""
+    from releaseopt.studies.sensitivity import elasticities
+    from releaseopt.studies.sobol import sobol_indices
+    from releaseopt.studies.swing import swung
+
+    shared.check_plot(plot)
+    if ranges and not sobol:
+        raise InputError("--range is for Sobol' indices. Add --sobol.")
+    case, _ = data.case(source, changes)
+    settings, share = solving.settings(solver, case), shared.number_of(swing, "--swing")
+    spans: list[tuple[str, Any]] = [
+        (name, text.split(":")) for name, text in shared.pairs(ranges, "--range", "NAME=LOW:HIGH")
+    ]
+    spans = spans or [(name, ends) for name, ends in swung(case, share).items() if ends[0] < ends[1]]
+    with running.workers() as workers:
+        local = elasticities(case, settings, workers, share)
+        indices = sobol_indices(case, spans, samples, seed, settings, workers) if sobol else None
+    if as_json:
+        extra = {} if indices is None else {"sobol": indices.attrs | {"indices": indices.to_dict("records")}}
+        say_json(local.attrs | {"elasticities": local.to_dict("records")} | extra)
+    else:
+        _print_local(local)
+        if indices is not None:
+            _print_sobol(indices)
+    if plot:
+        from releaseopt.report.plan_figures import tornado
+        from releaseopt.report.style import save
+
+        save(tornado(case, local), plot)

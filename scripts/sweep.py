@@ -1,0 +1,114 @@
+"""`releaseopt sweep`"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from releaseopt.data.case import Case
+from releaseopt.data.errors import InputError
+from releaseopt.scripts import options as shared
+from releaseopt.scripts.printing import finish_table, resumable, say, say_table
+
+_FORM = "NAME=LOW:HIGH:COUNT or NAME=V1,V2,..."
+_SHOWN = ["status", "release_time", "price", "sales", "unreliability", "profit"]
+_MOST_PRINTED = 200
+_MOST_MESSAGES = 5
+
+
+def _values(name: str, text: str) -> list[Any]:
+    from releaseopt.studies.sweep import evenly, require_grid_size
+
+    flag = f"--vary {name}"
+    if ":" not in text:
+        values = [value.strip() for value in text.split(",")]
+        if any(len(value) > 1 and value[0] == "0" and value.isdigit() for value in values):
+            raise InputError(
+                f"{flag}: commas part the values in {text!r}. Write each number without a comma."
+            )
+        return values
+    *ends, count = (shared.number_of(part, flag) for part in text.split(":"))
+    if len(ends) != 2 or count % 1 or count < 1 + (ends[0] != ends[1]):
+        raise InputError(
+            f"{flag}: {text!r} is not LOW:HIGH:COUNT. COUNT is the number of points, at least 2."
+        )
+    require_grid_size([int(count)])
+    return evenly(ends[0], ends[1], int(count))
+
+
+def _print(results: Any, columns: list[str]) -> None:
+    from releaseopt.report.tables import frame_rows
+
+    say_table(frame_rows(results[columns + _SHOWN].head(_MOST_PRINTED)), (len(columns),))
+    if len(results) > _MOST_PRINTED:
+        say(f"... and {len(results) - _MOST_PRINTED:,} more rows. --out writes them all.")
+    explained = results[results["message"] != ""]
+    for *values, message in explained[[*columns, "message"]].head(_MOST_MESSAGES).itertuples(index=False):
+        say(f"At {', '.join(map(str, values))}: {message}")
+    if len(explained) > _MOST_MESSAGES:
+        say(
+            f"... and {len(explained) - _MOST_MESSAGES:,} more without a plan. --out writes the reason for each."
+        )
+
+
+def _draw(case: Case, results: Any, names: list[str], plot: Path) -> None:
+    from releaseopt.report.style import save
+    from releaseopt.report.sweep_figures import heat_map, sweep_lines
+    from releaseopt.studies.reliability import binding_point
+
+    if len(names) == 2:
+        save(heat_map(case, results, names), plot)
+    else:
+        save(
+            sweep_lines(
+                case, results, names[0], binding_point(case) if names == ["max_unreliability"] else None
+            ),
+            plot,
+        )
+
+
+def command(
+    *,
+    source: shared.CaseArgument = None,
+    vary: Annotated[list[str], Option(metavar="NAME=VALUES", help=f"{_FORM} Repeat it for a grid.")],
+    changes: shared.Changes = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=shared.TABLE_HELP)] = None,
+    plot: shared.Plot = None,
+    resume: shared.Resume = False,
+    solver: shared.Solver = "ipopt",
+    solving: shared.SolverOptions,
+    running: shared.WorkerOptions,
+) -> None:
+    """Solve a case over a grid of values."""
+    from releaseopt.studies.batch import Output, input_names, solve_table, solve_to_file
+    from releaseopt.studies.checkpoint import checkpoint_path
+    from releaseopt.studies.record import grid_source
+    from releaseopt.studies.sweep import grid_axes, grid_table
+
+    shared.check_plot(plot)
+    case = shared.chosen_case(source, changes)
+    axes = grid_axes((name, _values(name, text)) for name, text in shared.pairs(vary, "--vary", _FORM))
+    if plot and len(axes) > 2:
+        raise InputError(
+            f"--plot draws one name or two, and {len(axes)} are varied. Leave it out, or vary fewer."
+        )
+    if resume and not out:
+        raise InputError(
+            "--resume needs --out, beside which the checkpoint lies. Give the same --out as before."
+        )
+    table, settings = grid_table(case, axes), solving.settings(solver, case)
+    columns = list(input_names(axes).values())
+    with running.workers() as workers:
+        if out:
+            output = Output(out, grid_source(axes), {}, shared.case_files(source), resume)
+            with resumable(checkpoint_path(out)):
+                _, results = solve_to_file(
+                    table, settings, workers, output, [*columns, *_SHOWN, "message", "total_cost"]
+                )
+        else:
+            results = solve_table(table, settings, workers)
+    _print(results, columns)
+    if plot:
+        _draw(case, results, list(axes), plot)
+    finish_table(Counter(results["status"]), str(out or ""))

@@ -1,0 +1,38 @@
+"""Which targets and limits hold a plan where it is."""
+
+from typing import Any
+
+import numpy as np
+
+from releaseopt.data.case import Case, columns_of
+from releaseopt.data.errors import InputError
+from releaseopt.data.rules import Columns
+from releaseopt.data.schema import DECISIONS
+from releaseopt.solvers.plan import Plan
+
+TARGETS = {"min_sales": "sales", "max_unreliability": "unreliability"}
+LIMITS = {f"{name}_{side}": name for name in DECISIONS for side in ("min", "max")}
+_TOUCHING = 1e-6
+
+
+class NoPlanError(InputError):
+    """A study needs a plan to start from, and the case has none."""
+
+
+def require_plan(plan: Plan) -> None:
+    if plan.status != "optimal":
+        raise NoPlanError(f"The case has no plan ({plan.status}). {plan.message}")
+
+
+def binding(columns: Columns, results: Any) -> Columns:
+    """For each target, and each limit of a free decision, the scenarios whose plan lies on it."""
+    touches = {
+        name: np.abs(results[quantity] - columns[name]) <= _TOUCHING * columns[name]
+        for name, quantity in (TARGETS | LIMITS).items()
+    }
+    return touches | {name: touches[name] & np.isnan(columns[decision]) for name, decision in LIMITS.items()}
+
+
+def binding_names(case: Case, plan: Plan) -> list[str]:
+    results = {name: np.array([getattr(plan, name)], dtype=float) for name in (*TARGETS.values(), *DECISIONS)}
+    return [name for name, touches in binding(columns_of(case), results).items() if touches.item()]

@@ -1,0 +1,179 @@
+"""How far the fault data pin the plan down: a parametric bootstrap through the fit and the solve."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from releaseopt.data.case import Case, columns_of
+from releaseopt.data.errors import InputError, require_between
+from releaseopt.data.fault_file import as_faults
+from releaseopt.data.rules import Columns
+from releaseopt.data.schema import FREE, Array
+from releaseopt.fitting.bootstrap import refitted_draws
+from releaseopt.fitting.calibrate import Calibration, calibration
+from releaseopt.model.evaluate import time_at
+from releaseopt.model.rows import group_by_structure
+from releaseopt.solvers.binding import require_plan
+from releaseopt.solvers.infeasible import moment
+from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.plan import Plan, blank_results
+from releaseopt.solvers.run import solve_case
+from releaseopt.studies.engine import Workers, solve_all
+from releaseopt.studies.lane import take
+from releaseopt.studies.swing import OUTPUTS
+
+DRAWS = 1_000
+MOST_DRAWS = 200_000
+LEVEL = 0.9
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risk:
+    """`intervals` hold (low, high) over the draws that have a plan. `table` has a row for every draw."""
+
+    plan: Plan
+    curve: str
+    draws: int
+    seed: int
+    counts: dict[str, int]
+    level: float
+    intervals: dict[str, tuple[float, float] | None]
+    miss_probability: float
+    confidence: float
+    safe_release_time: float | None
+    cost_of_caution: float | None
+    notes: list[str]
+    table: Any = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "table"}
+        return values | {"plan": self.plan.to_dict()}
+
+
+@dataclass(frozen=True)
+class Sampling:
+    draws: int = DRAWS
+    seed: int = 0
+    level: float = LEVEL
+    confidence: float = CONFIDENCE
+
+    def __post_init__(self) -> None:
+        require_between("--draws", self.draws, 10, MOST_DRAWS)
+        require_between("--seed", self.seed, 0, 2**63)
+        for name, value in (("--level", self.level), ("--confidence", self.confidence)):
+            if not 0 < value < 1:
+                raise InputError(f"{name} is {value:g}. Give a share between 0 and 1, such as 0.95 or 95%.")
+
+
+def _reliable_times(columns: Columns, plan: Plan) -> Array:
+    """When each draw first meets λ₀, with the fix probability of the recommended plan."""
+    ((_, rows),) = group_by_structure(columns)
+    with np.errstate(all="ignore"):
+        return time_at(
+            rows.having(fix_probability=np.full(len(rows), plan.fix_probability)), rows.max_unreliability
+        )
+
+
+def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[float | None, list[str]]:
+    """The profit given up, on the fitted curve, by not releasing before the safe time."""
+    assert plan.release_time is not None and plan.profit is not None
+    if safe <= plan.release_time * (1 + 1e-9):
+        return 0.0, []
+    notes = []
+    if safe > (case.release_time_max or math.inf) or case.release_time != FREE:
+        notes.append(f"The safe release, {moment(safe, case.time_unit)}, is later than the case allows.")
+    later = case.replace(
+        release_time=FREE if case.release_time == FREE else safe, release_time_min=safe, release_time_max=None
+    )
+    if case.fix_probability == FREE:
+        later = later.replace(
+            fix_probability=plan.fix_probability, fix_probability_min=None, fix_probability_max=None
+        )
+    careful = solve_case(later, settings)
+    if careful.profit is None:
+        return None, [*notes, f"There is no plan at the safe release. {careful.message}"]
+    return plan.profit - careful.profit, notes
+
+
+def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: Workers) -> Risk:
+    case, draws = done.case, sampling.draws
+    plan = solve_case(case, settings)
+    require_plan(plan)
+    assert plan.release_time is not None
+    growth, grows = refitted_draws(done, draws, sampling.seed)
+    results, needed = blank_results(draws, settings.solver, "no_growth"), np.full(draws, np.inf)
+    if grows.any():
+        columns = take(columns_of(case, draws) | growth, grows)
+        for name, values in solve_all(columns, settings, workers).items():
+            results[name][grows] = values
+        needed[grows] = _reliable_times(columns, plan)
+    solved = results["status"] == "optimal"
+    needed[~solved] = np.inf
+    tails = [(1 - sampling.level) / 2, (1 + sampling.level) / 2]
+    intervals = {
+        name: tuple(np.quantile(results[name][solved], tails).tolist()) if solved.any() else None
+        for name in OUTPUTS
+    }
+    safe = max(float(np.sort(needed)[math.ceil(sampling.confidence * draws - 1e-9) - 1]), done.faults.end)
+    cost, notes = _caution(case, plan, safe, settings) if math.isfinite(safe) else (None, [])
+    if not solved.all():
+        notes.append(
+            f"{(~solved).sum():,} of {draws:,} draws have no growth or no plan. They count as missing λ₀ at any time"
+            + (
+                ""
+                if math.isfinite(safe)
+                else f", so no release reaches {sampling.confidence * 100:g}% confidence"
+            )
+            + ". The intervals cover only the other draws, and so are too narrow."
+        )
+        notes += [f"For example: {message}" for message in results["message"][grows & ~solved][:1]]
+    parameters = {name: np.where(grows, values, np.nan) for name, values in growth.items() if name != "curve"}
+    outcomes = {name: results[name] for name in ("status", "message", *OUTPUTS)}
+    return Risk(
+        plan=plan,
+        curve=done.fits[0].curve,
+        draws=draws,
+        seed=sampling.seed,
+        counts={"optimal": 0, "no_growth": 0} | Counter(results["status"]),
+        level=sampling.level,
+        intervals=intervals,
+        miss_probability=float(np.mean(needed > plan.release_time * (1 + 1e-9))),
+        confidence=sampling.confidence,
+        safe_release_time=safe if math.isfinite(safe) else None,
+        cost_of_caution=cost,
+        notes=done.cautions + notes,
+        table=pd.DataFrame(parameters | outcomes | {"reliable_time": needed}),
+    )
+
+
+def risk(
+    case: Case,
+    faults: Any,
+    solver: str = "reduced",
+    *,
+    draws: int = DRAWS,
+    seed: int = 0,
+    level: float = LEVEL,
+    confidence: float = CONFIDENCE,
+    curve: str = "best",
+    method: str = "mle",
+    perfect_debugging: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    options: Mapping[str, Any] | None = None,
+    executable: str | os.PathLike[str] | None = None,
+) -> Risk:
+    """Calibrate the case, then draw histories from the fitted process, refit each and solve again."""
+    sampling, workers = Sampling(draws, seed, level, confidence), Workers(jobs, scheduler)
+    settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
+    return assess(
+        calibration(case, as_faults(faults), curve, method, perfect_debugging), sampling, settings, workers
+    )
