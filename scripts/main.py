@@ -41,7 +41,7 @@ def _about(
     """When to stop testing a software product, and what to charge for it under a warranty."""
 
 
-def application() -> typer.Typer:
+def application(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(
         callback=_about,
         no_args_is_help=True,
@@ -49,7 +49,8 @@ def application() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for name in COMMANDS:
+    # Declaring every command would add a tenth to the time of a solve.
+    for name in set(arguments[:1]) & set(COMMANDS) or COMMANDS:
         app.command(name)(with_groups(import_module(f"releaseopt.scripts.{name}").command))
     return app
 
@@ -59,7 +60,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # λ must not crash a terminal that lacks it
     try:
-        application()(prog_name="releaseopt")
+        application(sys.argv[1:])(prog_name="releaseopt")
     except NoPlanError as error:
         note(str(error))
         sys.exit(1)

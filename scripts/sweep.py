@@ -8,6 +8,7 @@ from typer import Option
 
 from releaseopt.data.case import Case
 from releaseopt.data.errors import InputError
+from releaseopt.data.schema import FREE
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.printing import finish_table, resumable, say, say_table
 
@@ -37,10 +38,10 @@ def _values(name: str, text: str) -> list[Any]:
     return evenly(ends[0], ends[1], int(count))
 
 
-def _print(results: Any, columns: list[str]) -> None:
+def _print(results: Any, columns: list[str], shown: list[str]) -> None:
     from releaseopt.report.tables import frame_rows
 
-    say_table(frame_rows(results[columns + _SHOWN].head(_MOST_PRINTED)), (len(columns),))
+    say_table(frame_rows(results[columns + shown].head(_MOST_PRINTED)), (len(columns),))
     if len(results) > _MOST_PRINTED:
         say(f"... and {len(results) - _MOST_PRINTED:,} more rows. --out writes them all.")
     explained = results[results["message"] != ""]
@@ -99,16 +100,17 @@ def command(
         )
     table, settings = grid_table(case, axes), solving.settings(solver, case)
     columns = list(input_names(axes).values())
+    shown = _SHOWN + [name for name in ("warranty", "fix_probability") if FREE in (getattr(case, name), *axes.get(name, ()))]
     with running.workers() as workers:
         if out:
             output = Output(out, grid_source(axes), {}, shared.case_files(source), resume)
             with resumable(checkpoint_path(out)):
                 _, results = solve_to_file(
-                    table, settings, workers, output, [*columns, *_SHOWN, "message", "total_cost"]
+                    table, settings, workers, output, [*columns, *shown, "message", "total_cost"]
                 )
         else:
             results = solve_table(table, settings, workers)
-    _print(results, columns)
+    _print(results, columns, shown)
     if plot:
         _draw(case, results, list(axes), plot)
     finish_table(Counter(results["status"]), str(out or ""))

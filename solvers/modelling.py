@@ -65,6 +65,8 @@ def started_model(case: Case, plain: bool) -> Any:
     for name in set(DECISIONS) - set(rows.structure.free):
         numbers[name] = numbers[f"{name}_min"]
     _put(model, numbers)
+    for name in set(DECISIONS) - set(rows.structure.free):
+        del model.scaling_factor[model.component(name)]  # Pyomo's writers warn about a factor that goes unused
     return model
 
 

@@ -28,6 +28,9 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 def _become_worker(parent: int) -> None:
     # Ctrl-C is for the parent, which saves what is done and then ends its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing forks. But Pyomo makes a lock, which under any other method leaks when the worker is killed.
+        multiprocessing.set_start_method("fork", force=True)
 
     def leave_with_parent(first_parent: int) -> None:
         while os.getppid() == first_parent and psutil.pid_exists(parent):

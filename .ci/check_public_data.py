@@ -1,0 +1,80 @@
+"""Checks on public fault data that the project does not hold. Run: python check_public_data.py FOLDER"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import gammaln
+
+import releaseopt
+
+# ln F(t), up to a constant, of what each curve tends to as its total grows without limit.
+LIMITS = {
+    "exponential": lambda t, c: np.log(t),
+    "pareto": lambda t, c: np.log(np.log1p(c * t)),
+    **dict.fromkeys(("weibull", "log_logistic", "frechet"), lambda t, c: c * np.log(t)),
+    **dict.fromkeys(("logistic", "gompertz", "gumbel"), lambda t, c: np.log(np.expm1(c * t))),
+}
+AS_FOUND = {
+    "csfrat_ds1.csv": 54,
+    "pysrat_counts.csv": 136,
+    "pysrat_times.csv": 136,
+    "series_in_rows.csv": 136,
+    "sfrat_counts.csv": 136,
+    "sfrat_times.csv": 136,
+}
+
+
+def unbounded_log_likelihood(path: Path, curve: str) -> float:
+    """The best that a curve with an infinite total can do, computed without the package."""
+    table = pd.read_csv(path)
+    end = table["time"].iloc[-1]
+    t = table["time"].to_numpy() / end
+
+    def log_likelihood(log_c: np.ndarray) -> float:
+        def share(at: np.ndarray) -> np.ndarray:
+            return np.exp(LIMITS[curve](at, np.exp(log_c[0])) - LIMITS[curve](1.0, np.exp(log_c[0])))
+
+        if "faults" in table:
+            n = table["faults"].to_numpy()
+            return np.sum(n * np.log(n.sum() * np.diff(share(t), prepend=0)) - gammaln(n + 1)) - n.sum()
+        at = t[table["is_failure"] == 1]
+        density = (share(at * (1 + 1e-6)) - share(at * (1 - 1e-6))) / (2e-6 * at * end)
+        return np.sum(np.log(len(at) * density)) - len(at)
+
+    return max(-minimize(lambda x: -log_likelihood(x), [x0], method="Nelder-Mead").fun for x0 in (-2, 0, 2))
+
+
+def check_fits(folder: Path) -> None:
+    peers = pd.read_csv(folder / "reference" / "peer_fits.csv")
+    worst, unbounded = np.inf, 0
+    for dataset, rows in peers.groupby("dataset"):
+        path = folder / "faults" / f"{dataset}.csv"
+        ours = releaseopt.fit(path).set_index("curve")
+        for peer in rows.itertuples():
+            fit = ours.loc[peer.curve]
+            worst = min(worst, fit["log_likelihood"] - peer.log_likelihood)
+            assert fit["log_likelihood"] >= peer.log_likelihood - 0.01, (dataset, peer.curve)
+            assert fit["status"] == "no_growth" or peer.note != "no finite estimate", (dataset, peer.curve)
+            if fit["status"] == "no_growth":
+                unbounded += 1
+                assert unbounded_log_likelihood(path, peer.curve) >= fit["log_likelihood"] - 1e-4, (dataset, peer.curve)
+    print(f"{len(peers)} peer fits: ours is at worst {worst:+.1e} from the peer's; {unbounded} true no_growth.")
+
+
+def check_files_as_found(folder: Path) -> None:
+    for name, total in AS_FOUND.items():
+        assert releaseopt.read_faults(folder / "faults-as-found" / name).total == total, name
+    for sheet in ("SYS1", "SYS2", "SYS3", "CSR1", "CSR2", "CSR3", "J1", "J2", "J3", "J4", "J5"):
+        found = releaseopt.read_faults(folder / "faults-as-found" / "sfrat_workbook.xlsx", sheet=sheet)
+        clean = releaseopt.read_faults(folder / "faults" / f"lyu_{sheet.lower()}.csv")
+        assert np.array_equal(found.cumulative, clean.cumulative[: len(found.times)]), sheet
+        assert np.allclose(found.times, clean.times[: len(found.times)]), sheet
+    print("The files as found read as their clean copies do.")
+
+
+if __name__ == "__main__":
+    check_fits(Path(sys.argv[1]))
+    check_files_as_found(Path(sys.argv[1]))

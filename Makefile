@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+# The editable install links file by file, so a new or removed file needs a new link.
+FILES := $(sort $(shell find api data fitting model report scripts solvers studies -type f -not -name '*.pyc'))
+LINKED := $(VENV)/linked-$(firstword $(shell echo $(CURDIR) $(FILES) | cksum))
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
+
+.PHONY: run study test lint benchmark clean
+
+run: $(LINKED)
+	@$(BIN)/releaseopt solve tandem
+
+study: $(LINKED)
+	@$(BIN)/python -m releaseopt.scripts.study out
+
+test: $(VENV)/dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(VENV)/dev
+	$(BIN)/python -m pip install --quiet pysrat
+	for name in startup batch fitting risk interval_coverage; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+clean:
+	rm -rf $(VENV) build dist out *.egg-info
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(LINKED): pyproject.toml | $(BIN)/python
+	$(INSTALL) -e .
+	@rm -f $(VENV)/linked-* && touch $@
+
+$(VENV)/dev: pyproject.toml | $(LINKED)
+	$(INSTALL) -e '.[dev]'
+	@touch $@

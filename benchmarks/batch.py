@@ -1,0 +1,48 @@
+"""`releaseopt batch` as a whole process, from file to file."""
+
+import subprocess
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from baseline import baseline_seconds
+from common import RELEASEOPT, one_core, scenarios, show
+
+BASELINE_ROWS = 150
+
+
+def batch(rows: int, suffix: str, solver: str, jobs: int) -> tuple[float, float]:
+    """Seconds, and the peak memory of all its processes together in GB."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, table = Path(folder) / f"in.{suffix}", scenarios(rows)
+        getattr(table, f"to_{suffix}")(source, index=False)
+        options = ["--out", f"{folder}/out.{suffix}", "--solver", solver, "--jobs", str(jobs)]
+        began, peak = time.perf_counter(), 0
+        process = psutil.Popen([RELEASEOPT, "batch", source, *options], stderr=subprocess.PIPE, text=True)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
+            time.sleep(0.1)
+        elapsed, said = time.perf_counter() - began, process.stderr.read()
+        assert f"{rows:,} optimal" in said, said
+    return elapsed, peak / 1e9
+
+
+with one_core():
+    # The baseline is timed before and after, so that a drift in the machine's speed evens out.
+    before = baseline_seconds(scenarios(BASELINE_ROWS))
+    ipopt = 5_000 / batch(5_000, "csv", "ipopt", 1)[0]
+    reduced = 400_000 / batch(400_000, "parquet", "reduced", 1)[0]
+    baseline = 2 * BASELINE_ROWS / (before + baseline_seconds(scenarios(BASELINE_ROWS)))
+    show("ipopt / baseline, 5,000 rows of CSV", ipopt / baseline, ">= 4", f"{ipopt:,.0f} and {baseline:.0f} a second")
+    show("reduced / baseline, 400,000 rows of Parquet", reduced / baseline, ">= 400", f"{reduced:,.0f} a second")
+    (short, _), (long, memory) = (batch(rows, "parquet", "reduced", 1) for rows in (100_000, 1_000_000))
+    show("1,000,000 rows / 100,000 rows", long / short, "<= 11", f"{long:.1f} s and {short:.1f} s")
+    show("GB for 1,000,000 rows", memory, "< 1", "one process")
+
+for rows, solver in ((20_000, "ipopt"), (1_000_000, "reduced")):
+    (one, _), (two, memory) = (batch(rows, "parquet", solver, jobs) for jobs in (1, 2))
+    show(f"two workers / one, {rows:,} rows, {solver}", one / two, ">= 1.7", f"{one:.1f} s and {two:.1f} s")
+show("GB for 1,000,000 rows, two workers", memory, "< 1", "all processes")

@@ -1,0 +1,60 @@
+"""Fitting, beside pysrat and against the size of the data. It needs `pip install pysrat`."""
+
+import warnings
+from time import perf_counter
+
+import numpy as np
+import pandas as pd
+from common import one_core, show
+from pysrat.data import NHPPData
+from pysrat.nhpp import models
+
+import releaseopt
+
+SHARED_CURVES = {
+    "exponential": "Exponential",
+    "pareto": "Pareto2",
+    "logistic": "TruncatedLogistic",
+    "log_logistic": "LogLogistic",
+    "gumbel": "TruncatedExtremeValueMax",
+    "frechet": "LogExtremeValueMax",
+    "gompertz": "TruncatedExtremeValueMin",
+    "weibull": "LogExtremeValueMin",
+}
+
+
+def failure_times(count: int, seed: int = 0) -> pd.DataFrame:
+    """Weibull failure times, seen until nine tenths of the faults are found."""
+    shares = np.sort(np.random.default_rng(seed).uniform(0, 0.9, count))
+    return pd.DataFrame({"FT": 10 * (-np.log1p(-shares)) ** (1 / 1.3)})
+
+
+def ours(faults: object, curves: list[str]) -> float:
+    began = perf_counter()
+    for curve in curves:
+        releaseopt.fit(faults, curve)
+    return perf_counter() - began
+
+
+def theirs(faults: object) -> float:
+    counts, hits = faults.counts.astype(int), faults.hits.astype(int)
+    data = NHPPData.from_intervals(intervals=np.diff(faults.times, prepend=0), counts=counts, on_boundary=hits)
+    began = perf_counter()
+    for name in SHARED_CURVES.values():
+        getattr(models, f"{name}NHPP")().fit(data)
+    return perf_counter() - began
+
+
+warnings.simplefilter("ignore")
+histories = [releaseopt.read_faults("tandem")]
+for seed, count in enumerate((50, 150, 400)):
+    times = failure_times(count, seed)
+    weekly = np.bincount(times["FT"].astype(int))
+    histories += [releaseopt.read_faults(times), releaseopt.read_faults(pd.DataFrame({"FC": weekly}))]
+
+with one_core():
+    ours(histories[0], ["all"]), theirs(histories[0])
+    own, peer = np.sum([(ours(each, list(SHARED_CURVES)), theirs(each)) for each in histories], axis=0)
+    show("pysrat / ours, 8 curves on 7 histories", peer / own, ">= 5", f"{peer:.2f} s and {own:.2f} s")
+    short, long = (min(ours(failure_times(count), ["all"]) for _ in range(3)) for count in (10_000, 100_000))
+    show("100,000 failure times / 10,000, 9 curves", long / short, "<= 12", f"{long:.2f} s and {short:.2f} s")
