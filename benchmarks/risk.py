@@ -8,4 +8,9 @@ with one_core():
     for curve in ("best", "logistic"):
         options = ["--faults", "tandem", "--curve", curve, "--set", "unreliability_measure=remaining"]
         ours = seconds(RELEASEOPT, "risk", *options, "--draws", 1000)
-        show(f"1,000 draws / 500 baseline solves, curve {curve}", ours / baseline, "< 1", f"{ours:.1f} s and {baseline:.1f} s")
+        show(
+            f"1,000 draws / 500 baseline solves, curve {curve}",
+            ours / baseline,
+            "< 1",
+            f"{ours:.1f} s and {baseline:.1f} s",
+        )

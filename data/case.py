@@ -51,9 +51,7 @@ def _read(name: str, value: Any) -> Any:
 
 
 def _rule_problems(values: Mapping[str, Any], places: Mapping[str, str], unread: set[str]) -> Iterable[str]:
-    columns = {
-        name: np.array([as_number(name, values[name]) if name in values else np.nan]) for name in PARAMETERS
-    }
+    columns = {name: np.array([as_number(name, values[name]) if name in values else np.nan]) for name in PARAMETERS}
     for _, name, text in breaches(columns):
         # A rule that involves an unreadable value would only repeat its error.
         if not any(other == name or other in text.replace(".", " ").split() for other in unread):
@@ -83,8 +81,6 @@ def resolve(layers: list[list[Entry]], origin: str = "") -> dict[str, Any]:
                 unread.add(name)
     missing = [name for name in PARAMETERS if name not in values and name not in unread]
     if missing:
-        problems.append(
-            f'{origin}no value for {", ".join(missing)}. Give each one, or start with base = "tandem".'
-        )
+        problems.append(f'{origin}no value for {", ".join(missing)}. Give each one, or start with base = "tandem".')
     refuse([*problems, *_rule_problems(values, places, unread | set(missing))])
     return values

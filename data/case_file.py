@@ -68,9 +68,7 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
         layers[path] = entries = _entries(path, problems)
         version = _take(entries, "format_version")
         if version and version[2] != FORMAT_VERSION:
-            raise InputError(
-                f"{version[0]}format_version {version[2]!r} needs a newer releaseopt. Upgrade it."
-            )
+            raise InputError(f"{version[0]}format_version {version[2]!r} needs a newer releaseopt. Upgrade it.")
         base = _take(entries, "base")
         if base is None:
             return layers
@@ -95,9 +93,7 @@ def read_case(source: str | os.PathLike[str], changes: list[Entry], fallbacks: S
     own, *bases = layers.values()
     values: dict[str, Any] = {}
     try:
-        values = resolve(
-            [list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], f"{path}: "
-        )
+        values = resolve([list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], f"{path}: ")
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +31,7 @@ def is_text(kind: Any) -> bool:
 
 
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not abs(cell) > 2**1023
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not abs(cast(float, cell)) > 2**1023
 
 
 def split_cells(cells: Cells) -> tuple[Array, Any]:
@@ -40,9 +40,7 @@ def split_cells(cells: Cells) -> tuple[Array, Any]:
         cells = cells.dictionary_decode()
     if isinstance(cells, list):
         numbers = np.array([float(cell) if _is_number(cell) else math.nan for cell in cells])
-        text = pa.array(
-            [None if cell is None or _is_number(cell) else str(cell) for cell in cells], pa.string()
-        )
+        text = pa.array([None if cell is None or _is_number(cell) else str(cell) for cell in cells], pa.string())
     elif is_text(cells.type):
         numbers, text = np.full(len(cells), np.nan), cells.cast(pa.string())
     elif pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):

@@ -31,9 +31,7 @@ def _from_parts(order: str, parts: tuple[str, ...]) -> date | None:
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     try:
         century = 0 if len(year) != 2 else 2000 if int(year) < 70 else 1900
-        found = date(
-            int(year) + century, _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month), int(day)
-        )
+        found = date(int(year) + century, _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month), int(day))
     except ValueError:
         return None
     return found if found.year in _YEARS else None
@@ -52,10 +50,7 @@ def date_readings(text: str, stated: str | None = None) -> dict[str, date]:
         fixed = "mdy" if first.isalpha() else "ymd" if len(first) == 4 or stated == "ymd" else "dmy"
         orders = {"": fixed}
     else:
-        orders = {
-            order: order
-            for order in ([stated] if stated else ["dmy"] if separator == "." else ["dmy", "mdy"])
-        }
+        orders = {order: order for order in ([stated] if stated else ["dmy"] if separator == "." else ["dmy", "mdy"])}
     return {key: day for key, order in orders.items() if (day := _from_parts(order, (first, second, third)))}
 
 

@@ -48,9 +48,7 @@ class FaultColumns:
     def __init__(self, source: Any, layout: Layout, dialect: Dialect) -> None:
         self.layout = layout
         named = {
-            name.strip().casefold()
-            for name in (layout.time_column, layout.count_column, layout.date_column)
-            if name
+            name.strip().casefold() for name in (layout.time_column, layout.count_column, layout.date_column) if name
         }
         self.table = open_table(
             source, lambda header: header.strip().casefold() in named or bool(role_of(header)), dialect
@@ -62,14 +60,10 @@ class FaultColumns:
         lines, shown, count = [], set(), 0
         for chunk in self.table.chunks():
             long = {row: cells for row, cells in chunk.ragged.items() if cells > len(self.headers)}
-            refuse(
-                [f"{self.table.name}, {self.table.ragged_row(chunk.lines[row], long[row])}" for row in long]
-            )
+            refuse([f"{self.table.name}, {self.table.ragged_row(chunk.lines[row], long[row])}" for row in long])
             lines.append(chunk.lines)
             if (count := count + len(chunk.lines)) > MOST_ROWS:
-                raise InputError(
-                    f"{self.table.name} has over {MOST_ROWS:,} rows. Count its faults per period."
-                )
+                raise InputError(f"{self.table.name} has over {MOST_ROWS:,} rows. Count its faults per period.")
             for position, parts in self._parts.items():
                 parts.append(split_cells(chunk.columns[position]))
                 shown |= marks_shown(parts[-1][1])
@@ -87,8 +81,7 @@ class FaultColumns:
     def refuse_where(self, bad: Array, position: int, text: str, *values: Array) -> None:
         rows = np.flatnonzero(bad).tolist()
         lines = [
-            f"{self.place(row, position)}: {text.format(*(f'{v[row]:.12g}' for v in values))}"
-            for row in rows[:10]
+            f"{self.place(row, position)}: {text.format(*(f'{v[row]:.12g}' for v in values))}" for row in rows[:10]
         ]
         refuse(lines + [f"... and {len(rows) - 10:,} more."] * (len(rows) > 10))
 
@@ -96,9 +89,7 @@ class FaultColumns:
         matches = [n for n, header in enumerate(self.headers) if header.casefold() == name.strip().casefold()]
         if len(matches) != 1:
             self.fail(
-                f"two columns are called {name}. Rename one."
-                if matches
-                else f"{flag} {not_one_of(name, self.headers)}"
+                f"two columns are called {name}. Rename one." if matches else f"{flag} {not_one_of(name, self.headers)}"
             )
         return matches[0]
 
@@ -125,17 +116,11 @@ class FaultColumns:
         refuse([f"{self.place(row, position)}: {error}" for row, error in errors], most=10)
         values = np.fmax(values, stored)
         values[0] = 0 if first_may_be_empty and np.isnan(values[0]) else values[0]
-        self.refuse_where(
-            np.isnan(values), position, "the cell is empty. Fill it in, with 0 if that is meant."
-        )
+        self.refuse_where(np.isnan(values), position, "the cell is empty. Fill it in, with 0 if that is meant.")
         self.refuse_where(values < 0, position, "{} is negative. Correct it.", values)
-        self.refuse_where(
-            values > (1e12 if whole else _LARGEST), position, "{} is too large. Correct it.", values
-        )
+        self.refuse_where(values > (1e12 if whole else _LARGEST), position, "{} is too large. Correct it.", values)
         if whole:
-            self.refuse_where(
-                values % 1 != 0, position, "{} is not a whole number of faults. Correct it.", values
-            )
+            self.refuse_where(values % 1 != 0, position, "{} is not a whole number of faults. Correct it.", values)
         return np.asarray(values)
 
     def holds_dates(self, position: int) -> bool:
@@ -144,9 +129,7 @@ class FaultColumns:
 
     def dates(self, position: int) -> Array:
         stored, text = self._cells(position)
-        numbers = pa.array(
-            [None if np.isnan(number) else f"{number:.0f}" for number in np.floor(stored)], pa.string()
-        )
+        numbers = pa.array([None if np.isnan(number) else f"{number:.0f}" for number in np.floor(stored)], pa.string())
         text = pc.coalesce(text, numbers)
         self.refuse_where(mask(text.is_null()), position, "the date is empty. Fill it in, or remove the row.")
         # With the time of day gone, few texts are distinct.

@@ -27,9 +27,7 @@ def _is_running_total(columns: FaultColumns, position: int, values: Array, yes: 
     steps = np.diff(values, prepend=values[0])
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if falls and rises >= 5 * falls:
-        text = (
-            f"{{}} is below the {{}} before it, in a column that otherwise rises. Correct it, or give {no}."
-        )
+        text = f"{{}} is below the {{}} before it, in a column that otherwise rises. Correct it, or give {no}."
         columns.refuse_where(steps < 0, position, text, values, values - steps)
     if not falls and 0 < rises < _CONVINCING_RISES:
         header = columns.headers[position]
@@ -44,9 +42,7 @@ def _increments(columns: FaultColumns, position: int, totals: Array) -> Array:
     return np.asarray(counts)
 
 
-def _counts(
-    columns: FaultColumns, plain: int | None, total: int | None, is_pysrat: bool
-) -> tuple[Array, str]:
+def _counts(columns: FaultColumns, plain: int | None, total: int | None, is_pysrat: bool) -> tuple[Array, str]:
     stated, headers = columns.layout.cumulative, columns.headers
     if plain is not None and total is not None:
         each, counts = (
@@ -75,9 +71,7 @@ def _times(columns: FaultColumns, position: int, lengths: bool, may_tie: bool) -
         return np.asarray(np.cumsum(values))
     steps = np.diff(values, prepend=-1)
     remedy = "Correct it; or, if the column holds the time between rows, give --lengths."
-    columns.refuse_where(
-        steps < 0, position, "time runs backwards, from {} to {}. " + remedy, values - steps, values
-    )
+    columns.refuse_where(steps < 0, position, "time runs backwards, from {} to {}. " + remedy, values - steps, values)
     columns.refuse_where((steps == 0) & (not may_tie), position, "time stands still at {}. " + remedy, values)
     return values
 
@@ -91,9 +85,7 @@ def _hits(columns: FaultColumns, default: float) -> Array:
     return hits
 
 
-def _interval_faults(
-    columns: FaultColumns, clock: int | None, plain: int | None, total: int | None
-) -> Faults:
+def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
     layout, headers = columns.layout, columns.headers
     is_pysrat = sorted(map(str.lower, headers)) in (["fault", "time"], ["fault", "indicator", "time"])
     lengths, unit = layout.lengths, None
@@ -108,28 +100,19 @@ def _interval_faults(
             lengths = not _is_running_total(columns, clock, columns.numbers(clock), "--elapsed", "--lengths")
         elif lengths is None:
             lengths = is_pysrat or columns.roles[clock] in ("length", "between")
-        times, unit = (
-            _times(columns, clock, lengths, "indicator" in columns.roles),
-            unit_of_header(headers[clock]),
-        )
+        times, unit = (_times(columns, clock, lengths, "indicator" in columns.roles), unit_of_header(headers[clock]))
         how = f"interval {'lengths' if lengths else 'ends'} from {headers[clock]}"
     counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
     hits, spans = _hits(columns, 0), np.diff(times, prepend=0)
-    text = (
-        "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
-    )
+    text = "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
     columns.refuse_where((spans == 0) & (counts > 0), clock or 0, text, counts)
     if hits.any():
         how, counted = f"times between failures from {headers[clock or 0]}", counted if counts.any() else ""
     notes = []
     if len(spans) > 3 and np.ptp(spans[1:]) == 0 and spans[0] > spans[1]:
-        notes.append(
-            f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}."
-        )
+        notes.append(f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}.")
     kept = (spans > 0) | (hits > 0)
-    return Faults(
-        times[kept], counts[kept], hits[kept], ", ".join(filter(None, (counted, how))), unit, tuple(notes)
-    )
+    return Faults(times[kept], counts[kept], hits[kept], ", ".join(filter(None, (counted, how))), unit, tuple(notes))
 
 
 def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Faults:
@@ -141,10 +124,10 @@ def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> F
         # The two may be in different units, and either may have been rounded.
         usable = (gaps > 0) & (steps > 0)
         expected = gaps * (np.median(steps[usable] / gaps[usable]) if usable.any() else 1)
-        text = f"it moves on by {{}}, but {columns.headers[between]} is {{}}. Correct one, or choose with --time-column."
-        columns.refuse_where(
-            np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps
+        text = (
+            f"it moves on by {{}}, but {columns.headers[between]} is {{}}. Correct one, or choose with --time-column."
         )
+        columns.refuse_where(np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps)
     how = f"{'times between failures' if lengths else 'failure times'} from {header}"
     return Faults(times, np.zeros(len(times)), hits, how, unit_of_header(header))
 
@@ -155,6 +138,7 @@ def _first_of(columns: FaultColumns, roles: tuple[str, ...], flag: str) -> int |
 
 def _faults_in(columns: FaultColumns) -> Faults:
     layout = columns.layout
+    plain: int | None
     if layout.count_column:
         plain, total = columns.named(layout.count_column, "--count-column"), None
     elif layout.date_column:
@@ -166,6 +150,7 @@ def _faults_in(columns: FaultColumns) -> Faults:
             other = columns.roles.index("faults")
             total = other if "total" in words_of(columns.headers[other]) else None
     is_counted = plain is not None or total is not None
+    clock: int | None
     if name := layout.time_column or layout.date_column:
         clock = columns.named(name, "--time-column" if layout.time_column else "--date-column")
     elif "created" in columns.roles and not layout.count_column and "clock" not in columns.roles:
@@ -173,15 +158,13 @@ def _faults_in(columns: FaultColumns) -> Faults:
         assert created is not None
         if is_counted:
             counts = columns.headers[plain if total is None else total]  # type: ignore[index]
-            columns.fail(
-                f"a row may be one bug, or a count of {counts}. Give --date-column or --count-column."
-            )
+            columns.fail(f"a row may be one bug, or a count of {counts}. Give --date-column or --count-column.")
         return tracker_faults(columns, created)
     elif "created" in columns.roles and not is_counted:
         return tracker_faults(columns, columns.roles.index("created"))
     else:
         order = ("failure_time", "clock", "between", "length", "effort", "created")
-        clock = _first_of(columns, order, "--time-column")  # type: ignore[assignment]
+        clock = _first_of(columns, order, "--time-column")
     if is_counted:
         return _interval_faults(columns, clock, plain, total)
     if (
@@ -198,9 +181,7 @@ def _faults_in(columns: FaultColumns) -> Faults:
             "with --count-column, the dates of bugs with --date-column, or failure times with --time-column and "
             "--elapsed (or --lengths, for times between failures)."
         )
-    return _failure_faults(
-        columns, clock, None if layout.time_column else columns.having("between", "--time-column")
-    )
+    return _failure_faults(columns, clock, None if layout.time_column else columns.having("between", "--time-column"))
 
 
 def _until(faults: Faults, end: Any) -> Faults:
@@ -208,18 +189,13 @@ def _until(faults: Faults, end: Any) -> Faults:
     try:
         time = parse_number(str(end))
     except InputError as error:
-        raise InputError(
-            f"--end: {error} Give it on the clock of the file, which ends at {faults.end:g}."
-        ) from None
+        raise InputError(f"--end: {error} Give it on the clock of the file, which ends at {faults.end:g}.") from None
     if time < faults.end:
         raise InputError(f"--end is {time:g}, but the data go on to {faults.end:g}. Give a later end.")
     if time == faults.end:
         return faults
     return replace(
-        faults,
-        times=np.append(faults.times, time),
-        counts=np.append(faults.counts, 0),
-        hits=np.append(faults.hits, 0),
+        faults, times=np.append(faults.times, time), counts=np.append(faults.counts, 0), hits=np.append(faults.hits, 0)
     )
 
 
@@ -262,9 +238,7 @@ def read_faults(
     decimal: str | None = None,
 ) -> Faults:
     """Read a file, a DataFrame or the bundled name `tandem`. The result's `description` says how."""
-    layout = Layout(
-        time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end
-    )
+    layout = Layout(time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end)
     return read_layout(source, layout, Dialect(sheet, encoding, decimal))
 
 

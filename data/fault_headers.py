@@ -20,40 +20,15 @@ _TIME = {*_UNITS, "time", "period", "interval", "sprint", "iteration", "date"}
 _FAULTS = {"fault", "failure", "defect", "bug", "error", "issue", "count", "found", "detected", "incident"}
 _CUMULATIVE = {"cumulative", "cumulated", "accumulated", "cumul", "cum", "running", "far"}
 _CREATED = {"created", "creation", "opened", "reported", "submitted", "filed"}
-_NOT_FOUND = {
-    "corrected",
-    "fixed",
-    "closed",
-    "resolved",
-    "removed",
-    "open",
-    "remaining",
-    "updated",
-    "due",
-    "rate",
-}
+_NOT_FOUND = {"corrected", "fixed", "closed", "resolved", "removed", "open", "remaining", "updated", "due", "rate"}
 _DESCRIBES = {"id", "key", "type", "link", "description", "name", "title", "status", "by", "comment", "vote"}
-_FILLER = {
-    "test",
-    "testing",
-    "elapsed",
-    "end",
-    "ending",
-    "number",
-    "no",
-    "of",
-    "in",
-    "calendar",
-    "cumulative",
-}
+_FILLER = {"test", "testing", "elapsed", "end", "ending", "number", "no", "of", "in", "calendar", "cumulative"}
 
 
 def words_of(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header)).lower()
     words = re.findall(r"[^\W_]+", spaced)
-    return [
-        word[:-1] if word[-1] == "s" and word[:-1] in _TIME | _FAULTS | {"vote"} else word for word in words
-    ]
+    return [word[:-1] if word[-1] == "s" and word[:-1] in _TIME | _FAULTS | {"vote"} else word for word in words]
 
 
 def role_of(header: str) -> str | None:

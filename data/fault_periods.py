@@ -42,18 +42,14 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
     notes = []
     if layout.end is None:
         last = starts[-1] - 1
-        notes.append(
-            f"Every row counts as a fault, and testing is taken to end on {last}. --end gives the real day."
-        )
+        notes.append(f"Every row counts as a fault, and testing is taken to end on {last}. --end gives the real day.")
     else:
         times[-1] -= (starts[-1] - last - 1) / (starts[-1] - starts[-2])
     ordered = np.sort(days)
     gaps = np.diff(ordered).astype(int)
     if len(gaps) > 10 and gaps.max() > max(0.5 * gaps.sum(), 180):
         after = int(gaps.argmax())
-        notes.append(
-            f"No fault lies between {ordered[after]} and {ordered[after + 1]}. Check both dates for a typo."
-        )
+        notes.append(f"No fault lies between {ordered[after]} and {ordered[after + 1]}. Check both dates for a typo.")
     how = f"dates from {columns.headers[position]}, counted per {layout.period} from {first} to {last}"
     return Faults(times, counts, np.zeros(len(times)), how, layout.period, tuple(notes))
 
@@ -62,9 +58,7 @@ def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, str]:
     """The ends of intervals that are given as dates, in periods since the first began."""
     layout, days = columns.layout, columns.dates(position)
     backwards = np.diff(days, prepend=days[0] - 1).astype(int) <= 0
-    columns.refuse_where(
-        backwards, position, "the date is not after the one above. Correct it, or sort the rows."
-    )
+    columns.refuse_where(backwards, position, "the date is not after the one above. Correct it, or sort the rows.")
     first = days[0] + 1 - (days[1] - days[0] if len(days) > 1 else 1)
     if layout.first_day is not None:
         first = _stated_day(layout.first_day, "--first-day", columns)

@@ -42,9 +42,7 @@ def parse_number(text: str, decimal: str | None = None, remedy: str = "Write it 
         raise InputError(f"{text.strip()!r} is not a number. Correct it.")
     values = sorted(set(found.values()), key=abs)
     if len(values) > 1 and (decimal == "?" or (decimal is None and "," in text)):
-        raise InputError(
-            f"{text.strip()!r} is ambiguous: it could be {values[0]:g} or {values[1]:g}. {remedy}"
-        )
+        raise InputError(f"{text.strip()!r} is ambiguous: it could be {values[0]:g} or {values[1]:g}. {remedy}")
     value = found.get(decimal or ".", values[0])
     if not math.isfinite(value):
         raise InputError(f"{text.strip()!r} is too large to be a finite number. Correct it.")

@@ -3,22 +3,13 @@
 import math
 from collections.abc import Iterator
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.data.numbers import parse_number
-from releaseopt.data.schema import (
-    CURVE_SHAPES,
-    DECISIONS,
-    FREE,
-    NUMBERS,
-    PARAMETERS,
-    Array,
-    as_number,
-    plain_word,
-)
+from releaseopt.data.schema import CURVE_SHAPES, DECISIONS, FREE, NUMBERS, PARAMETERS, Array, as_number, plain_word
 
 # One array per parameter, one element per scenario, holding values as `as_number` gives them.
 Columns = dict[str, Array]
@@ -50,7 +41,7 @@ def read_value(name: str, value: Any) -> Any:
         return parse_number(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{value!r} is not a number. Give a number {parameter.allowed}.")
-    number = float(value) if abs(value) < 2**1023 else math.inf
+    number = float(value) if abs(cast(float, value)) < 2**1023 else math.inf
     if not math.isfinite(number):
         raise InputError(f"{value} is not a finite number. Give a number {parameter.allowed}.")
     return number

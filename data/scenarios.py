@@ -48,9 +48,7 @@ def _as_given(cells: Cells) -> Any:
 class ScenarioTable:
     """Checks the headers and counts the rows at once; `blocks` then reads the rows as they are needed."""
 
-    def __init__(
-        self, source: Any, case: Case, keep: Collection[str] = (), dialect: Dialect = _AS_SAVED
-    ) -> None:
+    def __init__(self, source: Any, case: Case, keep: Collection[str] = (), dialect: Dialect = _AS_SAVED) -> None:
         self.case = case
         self.table: Table = open_table(source, _recognises, dialect)
         self.names = self._names([keep] if isinstance(keep, str) else keep)
@@ -75,9 +73,7 @@ class ScenarioTable:
                     f"{source}, {unnamed(position)}: {unknown_name(header, (LABEL,))} "
                     f'To carry the column along unchanged, give --keep "{header}".'
                 )
-        problems += [
-            f"{source}: --keep {not_one_of(name, headers)}" for name in keep if _fold(name) not in present
-        ]
+        problems += [f"{source}: --keep {not_one_of(name, headers)}" for name in keep if _fold(name) not in present]
         refuse(problems)
         return names
 
@@ -110,10 +106,7 @@ class ScenarioTable:
         if name in CHOICES:
             numbers, text = split_cells(cells)
             text = pc.coalesce(text, pa.array(numbers, from_pandas=True).cast(pa.string()))
-            numbers, odd = (
-                np.full(len(text), np.nan),
-                [(word, rows, "") for word, rows in distinct_texts(text)],
-            )
+            numbers, odd = (np.full(len(text), np.nan), [(word, rows, "") for word, rows in distinct_texts(text)])
         else:
             numbers, odd = read_numbers(cells, self._decimal)
             np.copyto(values, numbers, where=~np.isnan(numbers))
@@ -139,9 +132,7 @@ class ScenarioTable:
                 continue
             given[name], errors = self._read_column(name, chunk.columns[position], columns[name])
             for row, error in errors.items():
-                problems.setdefault(row, []).append(
-                    f"{self.table.place(chunk.lines[row], position)}: {error}"
-                )
+                problems.setdefault(row, []).append(f"{self.table.place(chunk.lines[row], position)}: {error}")
         headers = {name: self.table.headers[position] for position, name in self.names.items()}
         for row, name, text in breaches(columns):
             problems.setdefault(row, []).append(
@@ -156,7 +147,5 @@ class ScenarioTable:
         for chunk in self.table.chunks():
             if skip < len(chunk.lines):
                 ragged = {row - skip: cells for row, cells in chunk.ragged.items() if row >= skip}
-                yield self._scenarios(
-                    Chunk(chunk.lines[skip:], [cells[skip:] for cells in chunk.columns], ragged)
-                )
+                yield self._scenarios(Chunk(chunk.lines[skip:], [cells[skip:] for cells in chunk.columns], ragged))
             skip = max(skip - len(chunk.lines), 0)

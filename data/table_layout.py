@@ -85,9 +85,7 @@ def laid_out(name: str, rows: Callable[[], Iterator[Row]], recognises: Recognise
     position, score = find_header(head, recognises)
     series = _series(head)
     if not score and len(head) < HEAD_ROWS and _known((cells[0] for cells in series), recognises) > 1:
-        turned = [
-            (line, list(cells)) for line, cells in enumerate(zip_longest(*series), 1) if width(list(cells))
-        ]
+        turned = [(line, list(cells)) for line, cells in enumerate(zip_longest(*series), 1) if width(list(cells))]
         headers = named_headers(turned[0][1], name)
         return Table(name, headers, lambda: _chunks(iter(turned[1:]), len(headers), all_text), "column")
     cells = head[position][1][: width(head[position][1])]

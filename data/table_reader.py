@@ -46,9 +46,7 @@ def _parquet_table(path: Path) -> Table:
 
     try:
         # pandas stores a frame's unnamed index as a column.
-        names = [
-            name for name in pq.read_schema(path).names if not re.fullmatch(r"__index_level_\d+__", name)
-        ]
+        names = [name for name in pq.read_schema(path).names if not re.fullmatch(r"__index_level_\d+__", name)]
     except (pa.ArrowException, OSError) as error:
         raise damaged(error) from None
 
@@ -78,9 +76,7 @@ def _json_table(path: Path, encoding: str | None) -> Table:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}. Export it again.") from None
     if not records or not all(isinstance(record, dict) for record in records):
-        raise InputError(
-            f'{path} holds no list of records. Give one such as [{{"createdAt": "2024-01-31"}}].'
-        )
+        raise InputError(f'{path} holds no list of records. Give one such as [{{"createdAt": "2024-01-31"}}].')
     keys = list({key: None for record in records for key in record})
     named_headers(keys, str(path))  # refuses too many, before a column is made for each
     return table_of(str(path), keys, [[record.get(key) for record in records] for key in keys], "record")
@@ -90,12 +86,8 @@ def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
     """A path or a DataFrame as a table. A file's content tells its kind, whatever its extension says."""
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "iloc") or source.ndim != 2:
-            raise InputError(
-                f"A table cannot be a {type(source).__name__}. Give a DataFrame or a file's path."
-            )
-        return table_of(
-            "the table", list(source.columns), [_frame_cells(cells) for _, cells in source.items()]
-        )
+            raise InputError(f"A table cannot be a {type(source).__name__}. Give a DataFrame or a file's path.")
+        return table_of("the table", list(source.columns), [_frame_cells(cells) for _, cells in source.items()])
     path = Path(source)
     require_file(path, MOST_BYTES)
     with path.open("rb") as file:
@@ -107,9 +99,7 @@ def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old .xls workbook, or has a password. Save it as plain xlsx or CSV.")
     if dialect.sheet is not None:
-        raise InputError(
-            f"{path} is not a workbook, so it has no sheet {dialect.sheet!r}. Leave out --sheet."
-        )
+        raise InputError(f"{path} is not a workbook, so it has no sheet {dialect.sheet!r}. Leave out --sheet.")
     if start.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
         return _parquet_table(path)
     if path.suffix.lower() in (".json", ".jsonl") or re.match(rb"\s*(\[\s*)?\{", start):

@@ -22,9 +22,7 @@ def _workbook(path: Path, values_only: bool) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MOST_UNPACKED_BYTES:
-                raise InputError(
-                    f"{path} unpacks to over {MOST_UNPACKED_BYTES >> 30} GiB. Save it as Parquet."
-                )
+                raise InputError(f"{path} unpacks to over {MOST_UNPACKED_BYTES >> 30} GiB. Save it as Parquet.")
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles and extensions, which hold no cells
                 book = openpyxl.load_workbook(file, read_only=True, data_only=values_only)
@@ -32,9 +30,7 @@ def _workbook(path: Path, values_only: bool) -> Iterator[Any]:
     except InputError:
         raise
     except Exception as error:  # noqa: BLE001 - a damaged workbook raises errors of a dozen kinds
-        raise InputError(
-            f"{path} cannot be read as a workbook ({error}). Save it again as xlsx or CSV."
-        ) from None
+        raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as xlsx or CSV.") from None
 
 
 def _sheet_rows(book: Any, sheet: str) -> Iterator[tuple[int, Any]]:

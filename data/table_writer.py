@@ -23,10 +23,7 @@ _SIGNED_NUMBER = r"^[+-][0-9.]+([eE][+-]?[0-9]+)?$"
 
 
 def mixed_column(numbers: Array, words: Any = None) -> Any:
-    parts = [
-        pa.array(numbers, from_pandas=True),
-        pa.nulls(len(numbers), pa.string()) if words is None else words,
-    ]
+    parts = [pa.array(numbers, from_pandas=True), pa.nulls(len(numbers), pa.string()) if words is None else words]
     return pa.StructArray.from_arrays(parts, fields=list(MIXED))
 
 
@@ -60,9 +57,7 @@ def _inert(column: Any) -> Any:
         return column
     if not pa.types.is_string(kind):
         column = pa.array([None if cell is None else str(cell) for cell in column.to_pylist()], pa.string())
-    risky = pc.and_not(
-        *(pc.match_substring_regex(column, form) for form in (_STARTS_FORMULA, _SIGNED_NUMBER))
-    )
+    risky = pc.and_not(*(pc.match_substring_regex(column, form) for form in (_STARTS_FORMULA, _SIGNED_NUMBER)))
     return pc.if_else(risky, pc.binary_join_element_wise("'", column, ""), column)
 
 
@@ -78,9 +73,7 @@ def _write_text(path: Path, pieces: Iterable[Any], worded: Collection[str], sepa
                 csv.writer(header, delimiter=separator, lineterminator="\n").writerow(names)
         safe = pa.table(list(map(_inert, unmixed(piece, worded).columns)), names=piece.column_names)
         with path.open("ab") as file:
-            pyarrow.csv.write_csv(
-                safe, file, pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
-            )
+            pyarrow.csv.write_csv(safe, file, pyarrow.csv.WriteOptions(include_header=False, delimiter=separator))
 
 
 def _write_parquet(path: Path, pieces: Iterable[Any], worded: Collection[str]) -> None:
@@ -145,9 +138,7 @@ WRITERS = {
 def check_table_output(path: Path, rows: int, inputs: Iterable[Path]) -> None:
     check_output(path, WRITERS, inputs)
     if path.suffix.lower() == ".xlsx" and rows > MOST_SHEET_ROWS:
-        raise InputError(
-            f"{path}: a sheet holds {MOST_SHEET_ROWS:,} rows, not {rows:,}. Use .parquet or .csv."
-        )
+        raise InputError(f"{path}: a sheet holds {MOST_SHEET_ROWS:,} rows, not {rows:,}. Use .parquet or .csv.")
 
 
 def write_pieces(path: Path, pieces: Iterable[Any], worded: Collection[str]) -> None:

@@ -25,9 +25,7 @@ def _direction(around: Array, here: Array, point: Array, low: Array, high: Array
     held = ((point <= low) & (slope <= 0)) | ((point >= high) & (slope >= 0)) | ~np.isfinite(slope + bend)
     slope, bend = np.where(held, 0, slope), np.where(held, -1, bend)
     cross = np.where(held.any(axis=1) | ~np.isfinite(cross), 0, cross)
-    curvature, axes = np.linalg.eigh(
-        np.stack([bend[:, 0], cross, cross, bend[:, 1]], axis=1).reshape(-1, 2, 2)
-    )
+    curvature, axes = np.linalg.eigh(np.stack([bend[:, 0], cross, cross, bend[:, 1]], axis=1).reshape(-1, 2, 2))
     # Dividing by the size of the curvature climbs where the surface is not concave, too.
     along = (axes * slope[:, :, None]).sum(axis=1) / (np.abs(curvature) + 1e-300)
     return np.asarray((axes * np.clip(along, -_LONGEST_STEP, _LONGEST_STEP)[:, None, :]).sum(axis=2))

@@ -53,9 +53,7 @@ def _require_compatible(case: Case, faults: Faults) -> None:
 def _require_growth(faults: Faults, fits: list[Fit]) -> None:
     best = fits[0]
     if not best.usable:
-        raise NoGrowthError(
-            f"No plan can be made: the {best.curve} fit is {best.status}. {best.message}", fits
-        )
+        raise NoGrowthError(f"No plan can be made: the {best.curve} fit is {best.status}. {best.message}", fits)
     rival = min(fits, key=lambda each: each.rank)
     if rival.status == "no_growth" and laplace(faults) > GROWTH_BELOW:
         raise NoGrowthError(
@@ -67,9 +65,7 @@ def _require_growth(faults: Faults, fits: list[Fit]) -> None:
 
 def calibration(case: Case, faults: Faults, curve: str, method: str, perfect_debugging: bool) -> Calibration:
     _require_compatible(case, faults)
-    probability, generation = (
-        (1.0, 0.0) if perfect_debugging else (case.fix_probability, case.error_generation)
-    )
+    probability, generation = (1.0, 0.0) if perfect_debugging else (case.fix_probability, case.error_generation)
     if isinstance(probability, str):
         raise InputError(
             "fix_probability is free, but a fit holds it at the value that it had in the tests so far. Give it that "

@@ -43,9 +43,7 @@ class Criterion:
         found = -np.expm1(-decay)
         if self.method == "mle":
             return np.asarray((counts.sum(axis=-1) + self.hits.sum()) / found[..., -1])
-        return np.asarray(
-            (np.cumsum(counts + self.hits, axis=-1) * found).sum(axis=-1) / (found**2).sum(axis=-1)
-        )
+        return np.asarray((np.cumsum(counts + self.hits, axis=-1) * found).sum(axis=-1) / (found**2).sum(axis=-1))
 
     def log_shares(self, counts: Array, rate: Array, shape: Array, decay: Array) -> Array:
         """The sum, over faults, of ln F's increase across the interval, or of ln F′ at the failure."""
@@ -57,11 +55,7 @@ class Criterion:
         if self.hits.any():
             at = self.hits > 0
             rates = self.curve.log_rate(rate[..., None] * self.times[at], shape[..., None]) - decay[..., at]
-            total = (
-                total
-                + (rates * self.hits[at]).sum(axis=-1)
-                + self.hits.sum() * np.log(self.efficiency * rate)
-            )
+            total = total + (rates * self.hits[at]).sum(axis=-1) + self.hits.sum() * np.log(self.efficiency * rate)
         return total
 
     def _height(self, counts: Array, points: Array) -> Array:

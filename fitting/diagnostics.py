@@ -39,9 +39,7 @@ def log_likelihood(criterion: Criterion, scale: Array, rate: Array, shape: Array
         value = criterion.log_shares(criterion.counts, rate, shape, decay)
         value += criterion.totals() * np.log(scale) + scale * np.expm1(-decay[:, -1])
     sizes, repeats = np.unique(criterion.counts, return_counts=True)
-    total = value.item() - sum(
-        math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True)
-    )
+    total = value.item() - sum(math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True))
     return float(total) if total > -1e190 else math.nan
 
 
@@ -53,10 +51,7 @@ def held_out_error(faults: Faults, criterion: Criterion) -> float:
         return math.nan
     found = estimate(head, criterion_for(head, criterion.curve, criterion.method, criterion.efficiency))
     values = (found.scale.item(), found.rate.item(), found.shape.item())
-    errors = (
-        expected(criterion.curve, criterion.efficiency, *values, faults.times[kept:])
-        - faults.cumulative[kept:]
-    )
+    errors = expected(criterion.curve, criterion.efficiency, *values, faults.times[kept:]) - faults.cumulative[kept:]
     return math.nan if found.failed.item() else float(np.sqrt(np.mean(errors**2)))
 
 
@@ -71,11 +66,10 @@ def intervals(criterion: Criterion, values: tuple[float, float, float], free: in
     centre = np.log(values + shift)
 
     def mean(logs: Array) -> Array:
-        return expected(criterion.curve, criterion.efficiency, *(np.exp(logs) - shift), criterion.times)
+        scale, rate, shape = np.exp(logs) - shift
+        return expected(criterion.curve, criterion.efficiency, scale, rate, shape, criterion.times)
 
-    slopes = np.array(
-        [(mean(centre + step) - mean(centre - step)) / 2e-5 for step in 1e-5 * np.eye(3)[:free]]
-    )
+    slopes = np.array([(mean(centre + step) - mean(centre - step)) / 2e-5 for step in 1e-5 * np.eye(3)[:free]])
     counts = np.diff(mean(centre), prepend=0)
     with np.errstate(all="ignore"):
         if criterion.method == "mle":

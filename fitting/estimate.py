@@ -53,9 +53,7 @@ def _starts(criterion: Criterion) -> tuple[Array, Array, Array]:
     starts = grid[rows, np.take_along_axis(best_v, rows, axis=1)]
     if criterion.curve.exponential_at is not None:
         edge = 0 if criterion.curve.exponential_at == 0 else -1
-        starts = np.concatenate(
-            [starts, grid[2 + heights[:, 2:, edge].argmax(axis=1), edge][:, None]], axis=1
-        )
+        starts = np.concatenate([starts, grid[2 + heights[:, 2:, edge].argmax(axis=1), edge][:, None]], axis=1)
     lows, highs = np.broadcast_to(low, starts.shape).copy(), np.broadcast_to(high, starts.shape).copy()
     highs[:, rows.shape[1] - 1, 0] = low[0]
     lows[:, rows.shape[1] :, 1] = highs[:, rows.shape[1] :, 1] = starts[:, rows.shape[1] :, 1]
@@ -64,11 +62,9 @@ def _starts(criterion: Criterion) -> tuple[Array, Array, Array]:
 
 def _climb(criterion: Criterion, starts: Array, lows: Array, highs: Array) -> tuple[Array, Array]:
     history = np.repeat(np.arange(len(starts)), starts.shape[1])
-    points, heights = ascend(
-        lambda index, at: criterion.height(history[index], at),
-        *(each.reshape(-1, 2) for each in (starts, lows, highs)),
-        noise=1e-13 * criterion.totals()[history],
-    )
+    first, low, high = (each.reshape(-1, 2) for each in (starts, lows, highs))
+    noise = 1e-13 * criterion.totals()[history]
+    points, heights = ascend(lambda index, at: criterion.height(history[index], at), first, low, high, noise)
     return points.reshape(starts.shape), heights.reshape(starts.shape[:2])
 
 
@@ -77,9 +73,7 @@ def _is_abrupt(criterion: Criterion) -> Array:
     found = (criterion.counts + criterion.hits) > 0
     first, last = found.argmax(axis=1), found.shape[1] - 1 - found[:, ::-1].argmax(axis=1)
     if criterion.hits.any():
-        return np.asarray(
-            (criterion.times[first] == criterion.times[last]) & bool(criterion.curve.shape_name)
-        )
+        return np.asarray((criterion.times[first] == criterion.times[last]) & bool(criterion.curve.shape_name))
     can_be_steep = criterion.curve.shape_name and criterion.curve.name != "pareto"
     return np.asarray(last - first <= 1 if can_be_steep else last == 0)
 
@@ -93,9 +87,7 @@ def _judged(criterion: Criterion, points: Array, heights: Array) -> Estimates:
     rate, shape = criterion.parameters(best)
     decay = criterion.decay(rate, shape)
     low, high = _box(curve)
-    on_edge = (best[:, 0] >= high[0]) | (
-        bool(curve.shape_name) & ((best[:, 1] <= low[1]) | (best[:, 1] >= high[1]))
-    )
+    on_edge = (best[:, 0] >= high[0]) | (bool(curve.shape_name) & ((best[:, 1] <= low[1]) | (best[:, 1] >= high[1])))
     all_at_once = _is_abrupt(criterion) & ((criterion.counts + criterion.hits)[:, -1] == 0)
     no_growth = (no_growth | (decay[:, -1] < _LEAST_SHARE) | _is_abrupt(criterion)) & ~all_at_once
     failed = ~np.isfinite(heights.max(axis=1))
@@ -103,9 +95,7 @@ def _judged(criterion: Criterion, points: Array, heights: Array) -> Estimates:
     if curve.name == "logistic":
         shape = np.where(exponential, 0, shape)
     scale = criterion.scale(criterion.counts, decay)
-    return Estimates(
-        scale, rate, shape, no_growth & ~failed, exponential & ~no_growth & ~abrupt, abrupt, failed
-    )
+    return Estimates(scale, rate, shape, no_growth & ~failed, exponential & ~no_growth & ~abrupt, abrupt, failed)
 
 
 def criterion_for(faults: Faults, curve: Curve, method: str, efficiency: float) -> Criterion:

@@ -24,9 +24,7 @@ _NO_GROWTH = (
     "initial_faults has no finite estimate: under this curve, faults are not yet becoming rare enough. "
     "Test for longer, or use another curve."
 )
-_ABRUPT = (
-    "The curve collapses to a step, so its rate has no finite estimate. Count faults in shorter intervals."
-)
+_ABRUPT = "The curve collapses to a step, so its rate has no finite estimate. Count faults in shorter intervals."
 
 
 @dataclass(frozen=True)
@@ -57,14 +55,10 @@ def _verdict(found: Estimates) -> tuple[str, str]:
     return ("at_limit", "It collapses to the exponential curve.") if found.exponential.item() else ("ok", "")
 
 
-def _fit_curve(
-    faults: Faults, name: str, method: str, fix_probability: float, error_generation: float
-) -> Fit:
+def _fit_curve(faults: Faults, name: str, method: str, fix_probability: float, error_generation: float) -> Fit:
     curve, efficiency = CURVES[name], fix_probability * (1 - error_generation)
     if method == "mle" and faults.times[0] == 0 and (name == "delayed_s" or not curve.smooth_at_zero):
-        return Fit(
-            name, "failed", "This curve has no likelihood for a failure at time 0. Start the clock earlier."
-        )
+        return Fit(name, "failed", "This curve has no likelihood for a failure at time 0. Start the clock earlier.")
     criterion = criterion_for(faults, curve, method, efficiency)
     found = estimate(faults, criterion)
     if found.failed.item():
@@ -90,9 +84,7 @@ def _fit_curve(
         ranges = diagnostics.intervals(criterion, values, len(names) if status == "ok" else 2)
         for each, unit, (low, high) in zip(names, units.tolist(), ranges.tolist(), strict=False):
             numbers |= {f"{each}_low": unit * low, f"{each}_high": unit * high}
-    return Fit(
-        name, status, message, numbers, usable, aic if math.isfinite(aic) else math.inf, efficiency, values
-    )
+    return Fit(name, status, message, numbers, usable, aic if math.isfinite(aic) else math.inf, efficiency, values)
 
 
 def fit_curves(
@@ -119,9 +111,7 @@ def cautions(faults: Faults, fits: list[Fit]) -> list[str]:
         found.append(
             f"The Laplace statistic is {trend:.2f}: the data do not clearly show that faults are becoming rarer."
         )
-    if fits[0].usable and (
-        better := [f.curve for f in fits if f.status == "no_growth" and f.rank < fits[0].rank]
-    ):
+    if fits[0].usable and (better := [f.curve for f in fits if f.status == "no_growth" and f.rank < fits[0].rank]):
         found.append(
             f"{', '.join(better)} fit(s) better than {fits[0].curve} with no finite total: far more faults may remain."
         )
@@ -129,12 +119,7 @@ def cautions(faults: Faults, fits: list[Fit]) -> list[str]:
 
 
 def fit(
-    faults: Any,
-    curve: str = "all",
-    method: str = "mle",
-    *,
-    fix_probability: float = 1.0,
-    error_generation: float = 0.0,
+    faults: Any, curve: str = "all", method: str = "mle", *, fix_probability: float = 1.0, error_generation: float = 0.0
 ) -> Any:
     """Fit one curve or all nine to the result of `read_faults`, or to anything that it reads.
 

@@ -72,10 +72,7 @@ CURVES = {
             exponential_at=0.0,
         ),
         Curve(  # S = e^(−x)
-            "exponential",
-            hazard=lambda x, c: x,
-            inverse=lambda h, c: h,
-            log_rate=lambda x, c: np.zeros_like(x),
+            "exponential", hazard=lambda x, c: x, inverse=lambda h, c: h, log_rate=lambda x, c: np.zeros_like(x)
         ),
         Curve(  # S = (1 + x)e^(−x)
             "delayed_s",

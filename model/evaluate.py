@@ -70,9 +70,7 @@ def decay_at_odds(rows: Rows, odds: Array) -> Array:
 
 def time_at_odds(rows: Rows, odds: Array) -> Array:
     hazard = decay_at_odds(rows, odds) / formulas.efficiency(rows)
-    return np.asarray(
-        CURVES[rows.structure.curve].inverse(hazard, formulas.shape(rows)) / rows.detection_rate
-    )
+    return np.asarray(CURVES[rows.structure.curve].inverse(hazard, formulas.shape(rows)) / rows.detection_rate)
 
 
 def odds_of(unreliability: Array) -> Array:

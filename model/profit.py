@@ -47,12 +47,10 @@ def profit_model(case: Rows) -> Any:
     left_at_release = formulas.share_left(m, m.release_time)
     left_after_warranty = formulas.share_left(m, m.release_time + m.warranty)
     m.faults_removed_equation = pyo.Constraint(
-        expr=m.faults_removed == formulas.faults_removed(m, left_at_release),
-        doc="m_r(T) = a/(1 − ε) · (1 − S(T)^k)",
+        expr=m.faults_removed == formulas.faults_removed(m, left_at_release), doc="m_r(T) = a/(1 − ε) · (1 − S(T)^k)"
     )
     m.test_failures_equation = pyo.Constraint(
-        expr=m.test_failures == m.faults_removed / m.fix_probability,
-        doc="m_f(T) = m_r(T)/p",
+        expr=m.test_failures == m.faults_removed / m.fix_probability, doc="m_f(T) = m_r(T)/p"
     )
     m.total_failures_equation = pyo.Constraint(
         expr=m.total_failures == formulas.faults_removed(m, left_after_warranty) / m.fix_probability,
@@ -67,8 +65,7 @@ def profit_model(case: Rows) -> Any:
     # Demand, in logarithms, where it is linear.
     log_demand = formulas.log_demand(m, pyo.log(m.unreliability))
     m.sales_equation = pyo.Constraint(
-        expr=pyo.log(m.sales) == formulas.log_sales(m, log_demand, m.price),
-        doc="X = θ · e^(−β₁P) · W^α · λ^(−γ₁)",
+        expr=pyo.log(m.sales) == formulas.log_sales(m, log_demand, m.price), doc="X = θ · e^(−β₁P) · W^α · λ^(−γ₁)"
     )
 
     # Money.
@@ -79,9 +76,7 @@ def profit_model(case: Rows) -> Any:
         expr=formulas.repair_bill(m, m.total_failures - m.test_failures) * m.sales**m.claim_exponent,
         doc="(C₂p + C₂′(1 − p)) · (m_f(T + W) − m_f(T)) · X^δ",
     )
-    m.testing_cost = pyo.Expression(
-        expr=formulas.testing_cost(m, m.release_time), doc="paper: C₃T/(1 − k). flat: C₃T"
-    )
+    m.testing_cost = pyo.Expression(expr=formulas.testing_cost(m, m.release_time), doc="paper: C₃T/(1 − k). flat: C₃T")
     m.total_cost = pyo.Expression(expr=formulas.total_cost(m), doc="the four costs")
     m.profit = pyo.Expression(expr=m.revenue - m.total_cost, doc="Z")
 

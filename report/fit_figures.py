@@ -28,15 +28,10 @@ def fit_figure(faults: Faults, fits: list[Fit], time_unit: str | None = None) ->
         verdict = f"AIC {each.rank:.1f}" if each.usable else each.status
         panel.plot(times, each.expected(times), label=f"{each.curve} ({verdict})", **line_style(number))
     every = -(-len(faults.times) // _MOST_POINTS)
-    panel.plot(
-        faults.times[::-every], faults.cumulative[::-every], "o", color="black", markersize=3, label="found"
-    )
+    panel.plot(faults.times[::-every], faults.cumulative[::-every], "o", color="black", markersize=3, label="found")
     panel.axvspan(faults.end, times[-1], color=GREY, alpha=0.08, label="forecast")
     panel.set(
-        xlim=(0, times[-1]),
-        ylim=(0, None),
-        ylabel="cumulative faults",
-        title="Faults found, and the best curves",
+        xlim=(0, times[-1]), ylim=(0, None), ylabel="cumulative faults", title="Faults found, and the best curves"
     )
     panel.set_xlabel(label(f"testing time ({faults.time_unit or time_unit or 'in the unit of the file'})"))
     panel.grid()
@@ -56,13 +51,9 @@ def risk_figure(case: Case, found: "Risk") -> Figure:
     if len(times):
         # One far draw would squeeze all the others into a single bar.
         last = max(times.quantile(0.99), *(time or 0 for time in marks.values()))
-        bins = np.linspace(times.min(), max(last, times.min() * 1.01 + 1e-9), 41)
+        bins = np.linspace(times.min(), max(last, times.min() * 1.01 + 1e-9), 41).tolist()
         panel.hist(
-            times.clip(upper=last),
-            bins,
-            color=BLUE,
-            alpha=0.6,
-            label="draws (the last bar holds all later ones)",
+            times.clip(upper=last), bins, color=BLUE, alpha=0.6, label="draws (the last bar holds all later ones)"
         )
     for number, (name, time) in enumerate(marks.items(), 1):
         if time is not None:

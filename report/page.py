@@ -42,10 +42,7 @@ def _image(figure: Figure) -> str:
 def _reliability(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
     binds_below = binding_point(case)
     centres = [case.max_unreliability, binds_below or case.max_unreliability]
-    low, high = (
-        0.3 * min(centres),
-        min(2 * max(centres), 4 * min(centres) if plan.status == "optimal" else 1, 1),
-    )
+    low, high = (0.3 * min(centres), min(2 * max(centres), 4 * min(centres) if plan.status == "optimal" else 1, 1))
     dense = reliability_study(case, np.linspace(low, max(high, min(1.2 * max(centres), 1)), 40), settings)
     if not (dense["status"] == "optimal").any():
         return {}
@@ -53,9 +50,7 @@ def _reliability(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
     return {
         "binds_below": words.figure(binds_below, 4),
         "figure": _image(sweep_lines(case, dense, "max_unreliability", binds_below)),
-        "rows": tables.frame_rows(
-            few[["max_unreliability", "status", "release_time", "price", "sales", "profit"]]
-        ),
+        "rows": tables.frame_rows(few[["max_unreliability", "status", "release_time", "price", "sales", "profit"]]),
     }
 
 
@@ -69,14 +64,13 @@ def _confirmation(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
         goal = _GOALS[case.objective]
         first, again = (getattr(each, goal.replace(" ", "_")) for each in (plan, second))
         difference = abs(first - again) / (max(abs(first), abs(again)) or 1)
-        verdict = f"A second solver, {second.solver}, confirms the plan: its {goal} differs by a relative {difference:.1g}."
+        verdict = (
+            f"A second solver, {second.solver}, confirms the plan: its {goal} differs by a relative {difference:.1g}."
+        )
     fields = ("solver", "status", "release_time", "price", "profit")
     return {
         "verdict": verdict,
-        "rows": [
-            list(fields),
-            *([words.figure(getattr(each, name), 8) for name in fields] for each in (plan, second)),
-        ],
+        "rows": [list(fields), *([words.figure(getattr(each, name), 8) for name in fields] for each in (plan, second))],
         "versions": {f"solver {each.solver}": solver_version(each) for each in (settings, other)},
     }
 
@@ -112,9 +106,7 @@ def _page(case: Case, **sections: Any) -> str:
         if getattr(case, name) is not None
     ]
     absent = dict.fromkeys(("plan", "reliability", "fit", "risk", "confirmation", "cautions"), ())
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((Path(__file__).parent / "report.html.jinja").read_text("utf-8"))
     versions = package_versions() | sections.get("confirmation", {}).get("versions", {})
     about = {"name": case.name, "goal": _GOALS[case.objective], "inputs": inputs, "versions": versions}

@@ -52,13 +52,8 @@ def landscape_figure(case: Case, plan: Plan, land: Landscape) -> Figure:
             )
         )
     if bottom.get_ylim()[0] < plan.profit - 0.08 * reach:
-        bottom.set_ylim(
-            plan.profit - 0.08 * reach, np.nanmax([*land.best_profit, plan.profit]) + 0.01 * reach
-        )
-    top.set(
-        ylabel=label(with_unit(case, "price")),
-        title=label(f"{case.name}: profit over release time and price"),
-    )
+        bottom.set_ylim(plan.profit - 0.08 * reach, np.nanmax([*land.best_profit, plan.profit]) + 0.01 * reach)
+    top.set(ylabel=label(with_unit(case, "price")), title=label(f"{case.name}: profit over release time and price"))
     bottom.set(xlabel=label(with_unit(case, "release_time")), ylabel=label(with_unit(case, "profit")))
     bottom.yaxis.set_major_formatter(short_ticks())
     bottom.grid()
@@ -77,9 +72,7 @@ def tornado(case: Case, table: Any) -> Figure:
     panel = figure.subplots()
     for end, colour, offset, word in (("low", ORANGE, -0.2, "lower"), ("high", BLUE, 0.2, "higher")):
         rows, values = np.arange(len(shown)) + offset, moves.loc[shown, f"profit_{end}"]
-        panel.barh(
-            rows, values.fillna(0), height=0.4, color=colour, label=f"{swing} {word}, or its domain's end"
-        )
+        panel.barh(rows, values.fillna(0), height=0.4, color=colour, label=f"{swing} {word}, or its domain's end")
         for row, status in zip(rows, table.loc[shown, f"status_{end}"], strict=True):
             if status != "optimal":
                 panel.text(0, row, f" {word}: {status}", va="center", fontsize=8, color=colour)

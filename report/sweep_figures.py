@@ -54,9 +54,7 @@ def sweep_lines(case: Case, results: Any, name: str, binds_below: float | None =
                 label="no plan",
             )
         if binds_below is not None and x.min() <= binds_below <= x.max():
-            panel.axvline(
-                binds_below, color=ORANGE, linestyle="--", label=f"λ₀ binds below {binds_below:.4g}"
-            )
+            panel.axvline(binds_below, color=ORANGE, linestyle="--", label=f"λ₀ binds below {binds_below:.4g}")
         panel.set_ylabel(label(with_unit(case, output)))
         panel.yaxis.set_major_formatter(short_ticks())
         panel.grid()
@@ -101,9 +99,7 @@ def heat_map(case: Case, results: Any, names: list[str]) -> Figure:
         )
         figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
     if results[output].notna().any():
-        figure.colorbar(
-            mesh(results[output], cmap=SHADES), label=label(with_unit(case, output)), format=short_ticks()
-        )
+        figure.colorbar(mesh(results[output], cmap=SHADES), label=label(with_unit(case, output)), format=short_ticks())
     for axis, words, name in ((panel.xaxis, x_words, names[0]), (panel.yaxis, y_words, names[1])):
         axis.set_label_text(label(with_unit(case, name)))
         if words:

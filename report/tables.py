@@ -7,10 +7,7 @@ from releaseopt.report.words import figure
 
 
 def frame_rows(frame: Any, digits: int = 6) -> list[list[str]]:
-    return [
-        list(frame.columns),
-        *([figure(cell, digits) for cell in row] for row in frame.itertuples(index=False)),
-    ]
+    return [list(frame.columns), *([figure(cell, digits) for cell in row] for row in frame.itertuples(index=False))]
 
 
 def fit_rows(fits: list[Fit]) -> list[list[str]]:
@@ -42,12 +39,7 @@ def parameter_rows(fits: list[Fit]) -> list[list[str]]:
 
 
 def elasticity_rows(table: Any) -> list[list[str]]:
-    columns = [
-        "profit_elasticity",
-        "profit_elasticity_resolved",
-        "release_time_elasticity",
-        "price_elasticity",
-    ]
+    columns = ["profit_elasticity", "profit_elasticity_resolved", "release_time_elasticity", "price_elasticity"]
     return [["name", "value", "profit", "re-solved", "release_time", "price"]] + [
         [name, figure(value), *("" if each != each else f"{round(each, 5) + 0.0:.5f}" for each in slopes)]
         for name, value, *slopes in table[["name", "value", *columns]].itertuples(index=False)

@@ -62,14 +62,12 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
     when = f"Release at {moment(plan.release_time, case.time_unit)}"
     if tested is not None:
         more = more_testing(plan, tested)
-        when = (
-            f"Test for another {span(more, case)} and release at"
-            if more
-            else "Testing is done: release now, at"
-        )
+        when = f"Test for another {span(more, case)} and release at" if more else "Testing is done: release now, at"
         when += f" {moment(plan.release_time, case.time_unit)}"
     outcome = f"{'profit' if plan.profit >= 0 else 'loss'} of {money(abs(plan.profit), case)}"
-    return f"{when}, priced at {money(plan.price, case)} with a warranty of {span(plan.warranty, case)}, for a {outcome}."
+    return (
+        f"{when}, priced at {money(plan.price, case)} with a warranty of {span(plan.warranty, case)}, for a {outcome}."
+    )
 
 
 def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
@@ -110,9 +108,7 @@ def target_rows(case: Case, plan: Plan) -> list[list[str]]:
 
 
 def near_best_sentence(case: Case, ranges: list[tuple[float, float]]) -> str:
-    spans = " or ".join(
-        f"from {moment(low, case.time_unit)} to {moment(high, case.time_unit)}" for low, high in ranges
-    )
+    spans = " or ".join(f"from {moment(low, case.time_unit)} to {moment(high, case.time_unit)}" for low, high in ranges)
     return f"A release {spans} earns within 1% of this plan's profit." if ranges else ""
 
 
@@ -129,9 +125,7 @@ def risk_sentences(case: Case, found: "Risk") -> list[str]:
     target, sure = f"λ₀ = {case.max_unreliability:g}", f"{per_cent(found.confidence)} confidence"
     safe = f"No release time meets {target} with {sure}."
     if found.safe_release_time is not None:
-        safe = (
-            f"A release at {moment(found.safe_release_time, case.time_unit)} or later meets it with {sure}."
-        )
+        safe = f"A release at {moment(found.safe_release_time, case.time_unit)} or later meets it with {sure}."
     if found.cost_of_caution is not None:
         cost = found.cost_of_caution
         safe += (

@@ -11,9 +11,7 @@ from releaseopt.scripts.printing import finish_table, note, resumable
 
 def command(
     *,
-    scenarios: Annotated[
-        Path, Argument(help="A table with a row per scenario and a column per changed name.")
-    ],
+    scenarios: Annotated[Path, Argument(help="A table with a row per scenario and a column per changed name.")],
     out: Annotated[Path, Option(metavar="FILE", help=shared.TABLE_HELP)],
     source: Annotated[str | None, Option("--case", metavar="CASE", help=shared.CASE_HELP)] = None,
     changes: shared.Changes = None,

@@ -35,9 +35,7 @@ def _print_many(results: Any) -> None:
     from releaseopt.studies.compare import summary
 
     say_table(frame_rows(summary(results).reset_index(), 3))
-    say(
-        "Iterations and seconds are medians; gap and violation are the worst among the plans that were passed."
-    )
+    say("Iterations and seconds are medians; gap and violation are the worst among the plans that were passed.")
     per_scenario = results["solver"].nunique()
     bad = results[results["verdict"] != "right"].drop_duplicates("message")
     for row, each in bad.head(_MOST_MESSAGES).iterrows():
@@ -47,15 +45,9 @@ def _print_many(results: Any) -> None:
 def command(
     *,
     source: shared.CaseArgument = None,
-    scenarios: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of scenarios, as for batch.")
-    ] = None,
-    solvers: Annotated[
-        str | None, Option(metavar="A,B,...", help="By default, all that are available.")
-    ] = None,
-    start: Annotated[
-        str, Option(metavar="computed|naive", help="Where the local solvers start.")
-    ] = "computed",
+    scenarios: Annotated[Path | None, Option(metavar="FILE", help="A table of scenarios, as for batch.")] = None,
+    solvers: Annotated[str | None, Option(metavar="A,B,...", help="By default, all that are available.")] = None,
+    start: Annotated[str, Option(metavar="computed|naive", help="Where the local solvers start.")] = "computed",
     changes: shared.Changes = None,
     keep: shared.Keep = None,
     out: Annotated[Path | None, Option(metavar="FILE", help=shared.TABLE_HELP)] = None,
@@ -93,9 +85,7 @@ def command(
         }
         piece = piece_of(results)
         output.write(
-            [piece],
-            columns_with_words(piece),
-            make_record(case, output.source, versions, used | dict(output.reading)),
+            [piece], columns_with_words(piece), make_record(case, output.source, versions, used | dict(output.reading))
         )
         note(f"Written to {out}.")
     if plot:

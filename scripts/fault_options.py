@@ -17,9 +17,7 @@ if TYPE_CHECKING:
     from releaseopt.fitting.calibrate import Calibration
 
 FAULTS_HELP = "A file of fault counts, failure times or bug dates, or the bundled name tandem."
-Method = Annotated[
-    str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")
-]
+Method = Annotated[str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")]
 # Stand-ins for what the fit will replace, so that a case file need not hold them.
 _FITTED = {"curve": "exponential", "initial_faults": 1, "detection_rate": 1, "inflection": 1, "shape": 1}
 
@@ -29,21 +27,18 @@ class LayoutOptions(FileOptions):
     time_column: Annotated[str | None, Option(metavar="NAME", help="The clock, such as CPU hours.")] = None
     count_column: Annotated[str | None, Option(metavar="NAME", help="The counts of faults.")] = None
     date_column: Annotated[str | None, Option(metavar="NAME", help="The date of each bug.")] = None
-    cumulative: Annotated[bool | None, Option("--cumulative/--per-interval", help="What the counts are.")] = (
-        None
-    )
+    cumulative: Annotated[bool | None, Option("--cumulative/--per-interval", help="What the counts are.")] = None
     lengths: Annotated[
-        bool | None,
-        Option("--lengths/--elapsed", help="Whether times run from the row before, or from the start."),
+        bool | None, Option("--lengths/--elapsed", help="Whether times run from the row before, or from the start.")
     ] = None
     period: Annotated[
         str | None, Option(metavar="NAME", help="Count dates per day, week, fortnight, month or quarter.")
     ] = None
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/24.")] = None
     first_day: Annotated[str | None, Option(metavar="DATE", help="The day on which testing began.")] = None
-    end: Annotated[
-        str | None, Option(metavar="TIME|DATE", help="How far testing has got, if past the last fault.")
-    ] = None
+    end: Annotated[str | None, Option(metavar="TIME|DATE", help="How far testing has got, if past the last fault.")] = (
+        None
+    )
 
     def read(self, source: str, time_unit: str = "week") -> Faults:
         from releaseopt.data.fault_columns import PERIODS, Layout
@@ -74,15 +69,11 @@ class FaultOptions(LayoutOptions):
         if self.faults is None:
             if stray := [each.name for each in fields(self) if getattr(self, each.name) != each.default]:
                 remedy = "Use --set curve=NAME, or give" if "curve" in stray else "Give"
-                raise InputError(
-                    f"--{stray[0].replace('_', '-')} is about fault data. {remedy} --faults FILE."
-                )
+                raise InputError(f"--{stray[0].replace('_', '-')} is about fault data. {remedy} --faults FILE.")
             return chosen_case(source, changes)
         for _, name, _ in changes_of(changes):
             if find_name(name) in _FITTED:
-                raise InputError(
-                    f"--set {name} would be replaced by the fit. Leave it out; --curve chooses the curve."
-                )
+                raise InputError(f"--set {name} would be replaced by the fit. Leave it out; --curve chooses the curve.")
         return chosen_case(source, changes, [("", name, value) for name, value in _FITTED.items()])
 
     def fitted(self, case: Case, faults: Faults) -> "Calibration":
@@ -90,15 +81,10 @@ class FaultOptions(LayoutOptions):
 
         done = calibration(case, faults, self.curve, self.method, self.perfect_debugging)
         values = ", ".join(
-            f"{name} = {value:.6g}"
-            for name in list(_FITTED)[1:]
-            if (value := getattr(done.case, name)) is not None
+            f"{name} = {value:.6g}" for name in list(_FITTED)[1:] if (value := getattr(done.case, name)) is not None
         )
         best = done.fits[0]
-        note(
-            f"Fitted {best.curve} by {self.method} ({best.status}): {values}. {best.message}".strip(),
-            *done.cautions,
-        )
+        note(f"Fitted {best.curve} by {self.method} ({best.status}): {values}. {best.message}".strip(), *done.cautions)
         return done
 
     def case(self, source: str | None, changes: list[str] | None) -> tuple[Case, "Calibration | None"]:

@@ -29,22 +29,14 @@ def command(
     if as_json:
         about = {"read_as": faults.description, "faults": faults.total, "end": faults.end, "method": method}
         say_json(
-            about
-            | {
-                "laplace": trend,
-                "cautions": cautions(faults, fits),
-                "fits": [each.to_dict() for each in fits],
-            }
+            about | {"laplace": trend, "cautions": cautions(faults, fits), "fits": [each.to_dict() for each in fits]}
         )
     else:
         say_table(fit_rows(fits), (0, 1))
         if fits[0].usable:
             say("")
             say_table(parameter_rows(fits), range(4))
-        say(
-            "",
-            f"Laplace trend statistic: {trend:.3f} (below {GROWTH_BELOW}, faults are clearly becoming rarer).",
-        )
+        say("", f"Laplace trend statistic: {trend:.3f} (below {GROWTH_BELOW}, faults are clearly becoming rarer).")
         for message in dict.fromkeys(each.message for each in fits if each.message):
             say(f"{', '.join(each.curve for each in fits if each.message == message)}: {message}")
         note(*cautions(faults, fits))

@@ -37,9 +37,7 @@ def command(
     case = case.replace(**{name: value for name, value in preset.items() if name not in given})
     if data.faults:
         case = data.fitted(case, faults).case
-        remarks |= dict.fromkeys(
-            ("curve", "initial_faults", "detection_rate", "inflection", "shape"), "fitted"
-        )
+        remarks |= dict.fromkeys(("curve", "initial_faults", "detection_rate", "inflection", "shape"), "fitted")
         remarks["release_time_min"] = "a release cannot lie before the end of the fault data"
         heading.append(f"Fitted by {data.method} to {Path(data.faults).name}: {faults.description}.")
         if not data.perfect_debugging:

@@ -24,15 +24,11 @@ if TYPE_CHECKING:
 
 CASE_HELP = "A TOML case file, or a bundled name. Left out, it is tandem, the paper's example."
 CaseArgument = Annotated[str | None, Argument(metavar="[CASE]", help=CASE_HELP, show_default=False)]
-Changes = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change the case. Repeatable.")
-]
+Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change the case. Repeatable.")]
 Solver = Annotated[str, Option(metavar="NAME", help="ipopt, uno, slsqp, scip, reduced or pyomo:NAME.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
-Keep = Annotated[
-    list[str] | None, Option(metavar="COLUMN", help="Carry a column along unchanged. Repeatable.")
-]
+Keep = Annotated[list[str] | None, Option(metavar="COLUMN", help="Carry a column along unchanged. Repeatable.")]
 Resume = Annotated[bool, Option("--resume", help="Carry on from the checkpoint of an unfinished run.")]
 Executable = Annotated[str | None, Option(metavar="PATH", help="The program for a pyomo:NAME solver.")]
 Seed = Annotated[int, Option(help="The seed of the random numbers.")]
@@ -85,27 +81,23 @@ def _typed(text: str) -> Any:
 
 @dataclass(frozen=True)
 class SolverOptions:
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall-clock limit for each solve.")] = (
-        TIME_LIMIT
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall-clock limit for each solve.")] = TIME_LIMIT
+    option: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="An option for the solver. Repeatable.")] = (
+        None
     )
-    option: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="An option for the solver. Repeatable.")
-    ] = None
     executable: Executable = None
     log: Annotated[bool, Option("--log", help="Show the solver's output, on standard error.")] = False
 
     def settings(self, solver: str, case: Case, start: str = "computed") -> Settings:
         options = {key: _typed(value) for key, value in pairs(self.option, "--option", "KEY=VALUE")}
-        return make_settings(
-            solver, case.time_unit, self.time_limit, options, self.log, self.executable, start
-        )
+        return make_settings(solver, case.time_unit, self.time_limit, options, self.log, self.executable, start)
 
 
 @dataclass(frozen=True)
 class WorkerOptions:
-    jobs: Annotated[
-        int | None, Option(help="Worker processes; 1 is none. By default, every core for a large job.")
-    ] = None
+    jobs: Annotated[int | None, Option(help="Worker processes; 1 is none. By default, every core for a large job.")] = (
+        None
+    )
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
 
     @contextmanager
@@ -119,12 +111,10 @@ class WorkerOptions:
 @dataclass(frozen=True)
 class FileOptions:
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1250.")
-    ] = None
-    decimal: Annotated[
-        str | None, Option(metavar="point|comma", help="The decimal mark, for numbers like 1,205.")
-    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1250.")] = None
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark, for numbers like 1,205.")] = (
+        None
+    )
 
     @property
     def dialect(self) -> Dialect:
@@ -143,8 +133,5 @@ class RiskOptions:
         from releaseopt.studies.risk import Sampling
 
         return Sampling(
-            self.draws,
-            self.seed,
-            number_of(self.level, "--level"),
-            number_of(self.confidence, "--confidence"),
+            self.draws, self.seed, number_of(self.level, "--level"), number_of(self.confidence, "--confidence")
         )

@@ -36,11 +36,7 @@ def say_table(rows: Sequence[Sequence[str]], text_columns: Collection[int] = (0,
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        say(
-            "  ".join(
-                cell + gaps[n] if n in text_columns else gaps[n] + cell for n, cell in enumerate(row)
-            ).rstrip()
-        )
+        say("  ".join(cell + gaps[n] if n in text_columns else gaps[n] + cell for n, cell in enumerate(row)).rstrip())
 
 
 def _finite(value: Any) -> Any:

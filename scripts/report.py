@@ -31,7 +31,7 @@ def command(
     case, sampling = data.unfitted_case(source, changes), drawing.sampling
     faults = None if data.faults is None else data.read(data.faults, case.time_unit)
     try:
-        done = faults and data.fitted(case, faults)
+        done = data.fitted(case, faults) if faults else None
     except NoGrowthError as error:
         assert faults is not None
         status, verdict, page = "no_growth", str(error), no_growth_report(case, faults, error)

@@ -23,17 +23,12 @@ def _print_local(table: Any) -> None:
 def _print_sobol(table: Any) -> None:
     from releaseopt.report.tables import frame_rows
 
-    say(
-        "",
-        f"Sobol' indices with 95% intervals, from {table.attrs['points']:,} points (seed {table.attrs['seed']}).",
-    )
+    say("", f"Sobol' indices with 95% intervals, from {table.attrs['points']:,} points (seed {table.attrs['seed']}).")
     say_table(frame_rows(table.round(3)), (0, 1))
     missing = table.attrs["no_plan"]
     if missing["count"]:
         say("", missing["message"], "The points with no plan lie within:")
-        say_table(
-            [[name, figure(low), "to", figure(high)] for name, (low, high) in missing["region"].items()]
-        )
+        say_table([[name, figure(low), "to", figure(high)] for name, (low, high) in missing["region"].items()])
         say(f"For example: {missing['example']}")
 
 
@@ -43,15 +38,9 @@ def command(
     changes: shared.Changes = None,
     as_json: shared.Json = False,
     plot: shared.Plot = None,
-    swing: Annotated[
-        str, Option(metavar="SHARE", help="How far the tornado chart moves each input.")
-    ] = "10%",
-    sobol: Annotated[
-        bool, Option("--sobol", help="Add Sobol' indices, over --range or else ±swing of all.")
-    ] = False,
-    ranges: Annotated[
-        list[str] | None, Option("--range", metavar="NAME=LOW:HIGH", help="Repeatable.")
-    ] = None,
+    swing: Annotated[str, Option(metavar="SHARE", help="How far the tornado chart moves each input.")] = "10%",
+    sobol: Annotated[bool, Option("--sobol", help="Add Sobol' indices, over --range or else ±swing of all.")] = False,
+    ranges: Annotated[list[str] | None, Option("--range", metavar="NAME=LOW:HIGH", help="Repeatable.")] = None,
     samples: Annotated[int, Option(help="Sobol' samples, rounded up to a power of two.")] = 1024,
     seed: shared.Seed = 0,
     solver: shared.Solver = "reduced",

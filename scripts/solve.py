@@ -23,10 +23,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     say("")
     say_table([words.TARGET_HEADERS, *words.target_rows(case, plan)], (0, 3))
     if plan.bound is not None:
-        say(
-            "",
-            f"The objective's proven bound is {words.figure(plan.bound, 10)}, a relative gap of {plan.gap:.1g}.",
-        )
+        say("", f"The objective's proven bound is {words.figure(plan.bound, 10)}, a relative gap of {plan.gap:.1g}.")
 
 
 def command(
@@ -47,8 +44,7 @@ def command(
         say_plan(case, plan, done.faults.end if done else None)
     elif done:
         growth = {
-            name: getattr(case, name)
-            for name in ("curve", "initial_faults", "detection_rate", "inflection", "shape")
+            name: getattr(case, name) for name in ("curve", "initial_faults", "detection_rate", "inflection", "shape")
         }
         say_json(plan.to_dict() | growth | {"more_testing": words.more_testing(plan, done.faults.end)})
     else:

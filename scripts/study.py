@@ -21,9 +21,7 @@ STUDY_PRICE = 1300
 TARGETS = (0.10, 0.05, 0.04, 0.03, 0.02, 0.01)
 
 
-def study(
-    folder: Annotated[Path, typer.Argument(help="Where the table and the figure go.")] = Path("out"),
-) -> None:
+def study(folder: Annotated[Path, typer.Argument(help="Where the table and the figure go.")] = Path("out")) -> None:
     tandem = load_case("tandem")
     say_plan(tandem, solve(tandem))
     case = tandem.replace(price=STUDY_PRICE, name=f"tandem at P = {STUDY_PRICE}")

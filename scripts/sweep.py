@@ -25,15 +25,11 @@ def _values(name: str, text: str) -> list[Any]:
     if ":" not in text:
         values = [value.strip() for value in text.split(",")]
         if any(len(value) > 1 and value[0] == "0" and value.isdigit() for value in values):
-            raise InputError(
-                f"{flag}: commas part the values in {text!r}. Write each number without a comma."
-            )
+            raise InputError(f"{flag}: commas part the values in {text!r}. Write each number without a comma.")
         return values
     *ends, count = (shared.number_of(part, flag) for part in text.split(":"))
     if len(ends) != 2 or count % 1 or count < 1 + (ends[0] != ends[1]):
-        raise InputError(
-            f"{flag}: {text!r} is not LOW:HIGH:COUNT. COUNT is the number of points, at least 2."
-        )
+        raise InputError(f"{flag}: {text!r} is not LOW:HIGH:COUNT. COUNT is the number of points, at least 2.")
     require_grid_size([int(count)])
     return evenly(ends[0], ends[1], int(count))
 
@@ -48,9 +44,7 @@ def _print(results: Any, columns: list[str], shown: list[str]) -> None:
     for *values, message in explained[[*columns, "message"]].head(_MOST_MESSAGES).itertuples(index=False):
         say(f"At {', '.join(map(str, values))}: {message}")
     if len(explained) > _MOST_MESSAGES:
-        say(
-            f"... and {len(explained) - _MOST_MESSAGES:,} more without a plan. --out writes the reason for each."
-        )
+        say(f"... and {len(explained) - _MOST_MESSAGES:,} more without a plan. --out writes the reason for each.")
 
 
 def _draw(case: Case, results: Any, names: list[str], plot: Path) -> None:
@@ -62,10 +56,7 @@ def _draw(case: Case, results: Any, names: list[str], plot: Path) -> None:
         save(heat_map(case, results, names), plot)
     else:
         save(
-            sweep_lines(
-                case, results, names[0], binding_point(case) if names == ["max_unreliability"] else None
-            ),
-            plot,
+            sweep_lines(case, results, names[0], binding_point(case) if names == ["max_unreliability"] else None), plot
         )
 
 
@@ -91,16 +82,14 @@ def command(
     case = shared.chosen_case(source, changes)
     axes = grid_axes((name, _values(name, text)) for name, text in shared.pairs(vary, "--vary", _FORM))
     if plot and len(axes) > 2:
-        raise InputError(
-            f"--plot draws one name or two, and {len(axes)} are varied. Leave it out, or vary fewer."
-        )
+        raise InputError(f"--plot draws one name or two, and {len(axes)} are varied. Leave it out, or vary fewer.")
     if resume and not out:
-        raise InputError(
-            "--resume needs --out, beside which the checkpoint lies. Give the same --out as before."
-        )
+        raise InputError("--resume needs --out, beside which the checkpoint lies. Give the same --out as before.")
     table, settings = grid_table(case, axes), solving.settings(solver, case)
     columns = list(input_names(axes).values())
-    shown = _SHOWN + [name for name in ("warranty", "fix_probability") if FREE in (getattr(case, name), *axes.get(name, ()))]
+    shown = _SHOWN + [
+        name for name in ("warranty", "fix_probability") if FREE in (getattr(case, name), *axes.get(name, ()))
+    ]
     with running.workers() as workers:
         if out:
             output = Output(out, grid_source(axes), {}, shared.case_files(source), resume)

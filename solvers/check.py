@@ -97,7 +97,7 @@ def checked_search(known: Rows, seconds_each: float, settings: Settings) -> Colu
     late = seconds_each > settings.time_limit
     results["claim"][:] = "limit" if late else "optimal"
     results["solve_seconds"][:], results["setup_seconds"][:] = seconds_each, 0
-    for row in np.flatnonzero(late | ~(results["violation"] <= FEASIBILITY)):
+    for row in np.flatnonzero(late | ~(results["violation"] <= FEASIBILITY)).tolist():
         _reject(results, row, str(_objection(results, row, "time limit", settings)))
     return results
 
@@ -107,9 +107,7 @@ def _best_at_release(found: Rows, missed: Array) -> Rows:
     earliest = limits.earliest_release(limits.most_generous(found))
     times = np.where(missed <= FEASIBILITY, np.maximum(found.release_time, earliest), earliest)
     best = search(released_at(found, times))
-    settled = {
-        name: np.where(missed <= FEASIBILITY, best.arrays[name], found.arrays[name]) for name in DECISIONS
-    }
+    settled = {name: np.where(missed <= FEASIBILITY, best.arrays[name], found.arrays[name]) for name in DECISIONS}
     return evaluate(found.having(**settled))
 
 

@@ -29,11 +29,7 @@ ROWS_PER_TASK = 8
 
 def _installed_elsewhere(name: str) -> str | None:
     """Look where `idaes get-extensions` and conda put programs, which is often not on the PATH."""
-    homes = [
-        os.environ.get("IDAES_DATA"),
-        Path.home() / ".idaes",
-        Path(os.environ.get("LOCALAPPDATA", "/")) / "idaes",
-    ]
+    homes = [os.environ.get("IDAES_DATA"), Path.home() / ".idaes", Path(os.environ.get("LOCALAPPDATA", "/")) / "idaes"]
     for prefix in filter(None, (os.environ.get("CONDA_PREFIX"), sys.prefix)):
         homes += [prefix, Path(prefix) / "Library"]
     return shutil.which(name, path=os.pathsep.join(str(Path(home) / "bin") for home in homes if home))
@@ -51,14 +47,8 @@ def _solver(name: str, executable: str | None) -> Any:
             solver = pyo.SolverFactory(name, **({"executable": candidate} if candidate else {}))
             if name and solver.available(exception_flag=False):
                 return solver
-    how = (
-        "Run `conda install -c conda-forge ipopt` or `idaes get-extensions`"
-        if name == "ipopt"
-        else "Install it"
-    )
-    raise UnavailableError(
-        f"Pyomo cannot find the solver {name!r}. {how}, or give its path with --executable."
-    )
+    how = "Run `conda install -c conda-forge ipopt` or `idaes get-extensions`" if name == "ipopt" else "Install it"
+    raise UnavailableError(f"Pyomo cannot find the solver {name!r}. {how}, or give its path with --executable.")
 
 
 def version(settings: Settings) -> str:
@@ -82,9 +72,7 @@ def attempt(start: Rows, settings: Settings) -> Attempt:
     try:
         with LoggingIntercept(level=logging.CRITICAL):
             limit = math.ceil(settings.time_limit)
-            results = solver.solve(
-                scaled, options=options, tee=settings.log, timelimit=limit, load_solutions=False
-            )
+            results = solver.solve(scaled, options=options, tee=settings.log, timelimit=limit, load_solutions=False)
             seconds = perf_counter() - began
             condition = results.solver.termination_condition
             if not len(results.solution) or claim_of(condition) == "error":

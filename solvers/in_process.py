@@ -25,9 +25,7 @@ def decisions_at(translation: Translation, values: Array, start: Rows) -> dict[s
     return decisions_of(translation.model, start)
 
 
-def attempt_nlpsol(
-    start: Rows, plugin: str, options: Mapping[str, Any], claims: Mapping[str, Claim]
-) -> Attempt:
+def attempt_nlpsol(start: Rows, plugin: str, options: Mapping[str, Any], claims: Mapping[str, Claim]) -> Attempt:
     translation = translated(start)
     run = run_nlpsol(translation, plugin, options)
     decisions = decisions_at(translation, run.values, start)

@@ -30,9 +30,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit <= MOST_SECONDS:
-            raise InputError(
-                f"The time limit is {self.time_limit}. Give seconds above 0, up to {MOST_SECONDS:,.0f}."
-            )
+            raise InputError(f"The time limit is {self.time_limit}. Give seconds above 0, up to {MOST_SECONDS:,.0f}.")
         if self.start not in STARTS:
             raise InputError(f"start: {not_one_of(self.start, STARTS)}")
 

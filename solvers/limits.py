@@ -4,13 +4,7 @@ import numpy as np
 
 from releaseopt.data.schema import Array
 from releaseopt.model import formulas
-from releaseopt.model.evaluate import (
-    decay_at_odds,
-    odds_of,
-    time_at,
-    unreliability_at,
-    unreliability_floor,
-)
+from releaseopt.model.evaluate import decay_at_odds, odds_of, time_at, unreliability_at, unreliability_floor
 from releaseopt.model.rows import Rows
 
 # A target that is missed by no more than rounding is met.
@@ -58,9 +52,7 @@ def unreliability_matters(rows: Rows) -> Array:
 def best_unit_margin(rows: Rows, unit_cost: Array | float = 0.0) -> Array:
     """The most that (P − unit cost) · X can be at λ = 1."""
     price = np.clip(unit_cost + 1 / rows.price_sensitivity, *rows.limits("price"))
-    return np.asarray(
-        (price - unit_cost) * np.exp(formulas.log_sales(rows, formulas.log_demand(rows, 0), price))
-    )
+    return np.asarray((price - unit_cost) * np.exp(formulas.log_sales(rows, formulas.log_demand(rows, 0), price)))
 
 
 def latest_worthwhile(rows: Rows, known_merit: Array) -> Array:

@@ -66,7 +66,8 @@ def started_model(case: Case, plain: bool) -> Any:
         numbers[name] = numbers[f"{name}_min"]
     _put(model, numbers)
     for name in set(DECISIONS) - set(rows.structure.free):
-        del model.scaling_factor[model.component(name)]  # Pyomo's writers warn about a factor that goes unused
+        # Pyomo's writers warn about a factor that goes unused.
+        del model.scaling_factor[model.component(name)]
     return model
 
 
@@ -99,9 +100,6 @@ def loaded_model(start: Rows) -> Any:
 def decisions_of(model: Any, start: Rows) -> dict[str, float]:
     """The decisions in a solved model, with a time that was held off zero put back."""
     decisions = {name: float(model.component(name).value) for name in DECISIONS}
-    if (
-        decisions["release_time"]
-        <= start.least_time.item() * (1 + 1e-6) + 1e-9 * start.release_time_size.item()
-    ):
+    if decisions["release_time"] <= start.least_time.item() * (1 + 1e-6) + 1e-9 * start.release_time_size.item():
         decisions["release_time"] = max(start.release_time_min.item(), 0.0)
     return decisions

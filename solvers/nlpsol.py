@@ -47,18 +47,11 @@ def ipopt_version() -> tuple[int, ...]:
 def _compiled(translation: Translation, plugin: str, options: Mapping[str, Any]) -> Any:
     key = repr((plugin, sorted(options.items())))
     if key not in translation.compiled:
-        quiet = {
-            "print_time": False,
-            "show_eval_warnings": False,
-            "error_on_fail": False,
-            "calc_lam_p": False,
-        }
+        quiet = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False, "calc_lam_p": False}
         if len(translation.compiled) >= 8:
             translation.compiled.clear()
         try:
-            translation.compiled[key] = ca.nlpsol(
-                "solver", plugin, translation.problem, quiet | {plugin: options}
-            )
+            translation.compiled[key] = ca.nlpsol("solver", plugin, translation.problem, quiet | {plugin: options})
         except RuntimeError as error:
             cause = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
             raise InputError(f"{plugin} refused its options: {cause} Correct or remove the option.") from None

@@ -66,5 +66,6 @@ def blank_results(count: int, solver: str, status: str = "failed", message: str 
 
 def plan_at(results: Columns, row: int) -> Plan:
     values: dict[str, Any] = {name: results[name][row] for name in PLAN_FIELDS}
-    numbers = {name: float(value) for name, value in values.items() if name not in TEXT_FIELDS}
-    return Plan(**values | {name: None if np.isnan(value) else value for name, value in numbers.items()})
+    for name in values.keys() - set(TEXT_FIELDS):
+        values[name] = None if np.isnan(values[name]) else float(values[name])
+    return Plan(**values)

@@ -44,9 +44,7 @@ class _Loader(SolutionLoader):  # type: ignore[misc]
 
     def _by_variable(self, values: Any, wanted: Sequence[Any] | None) -> Any:
         found = ComponentMap(zip(self._translation.variables, values.tolist(), strict=True))
-        return (
-            found if wanted is None else ComponentMap((each, found[each]) for each in wanted if each in found)
-        )
+        return found if wanted is None else ComponentMap((each, found[each]) for each in wanted if each in found)
 
     def get_number_of_solutions(self) -> int:
         return 1

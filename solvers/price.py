@@ -7,10 +7,10 @@ from releaseopt.model.rows import Rows
 
 # β₁P at this value stands for an infinite price: sales and claims are exactly zero, and nothing is NaN.
 RUNAWAY = 1e200
+_SERIES_EXACT_BELOW = 0.003
 
 
-def _tree_function(u: Array) -> Array:
-    """−W₀(−u) for u in [0, 1/e]. SciPy's Lambert W would double the start-up time of `solve`."""
+def _tree_by_iteration(u: Array) -> Array:
     s = np.sqrt(np.maximum(2 - 2 * np.e * u, 1e-12))
     r = np.where(u < 0.2, u * (1 + u * (1 + 2.4 * u)), 1 - s * (1 - s * (1 / 3 - s * (11 / 72 - s * 0.044))))
     for _halley_step in range(2):
@@ -18,6 +18,14 @@ def _tree_function(u: Array) -> Array:
         error, slope = r - grown, 1 - grown
         r = r - error * slope / (slope * slope + 0.5 * error * grown)
     return np.asarray(np.fmin(r, 1))
+
+
+def _tree_function(u: Array) -> Array:
+    """−W₀(−u) for u in [0, 1/e]. SciPy's Lambert W would double the start-up time of `solve`."""
+    root = u * (1 + u * (1 + u * (3 / 2 + u * (8 / 3 + u * (125 / 24 + u * (54 / 5 + u * (16807 / 720)))))))
+    if (far := u > _SERIES_EXACT_BELOW).any():
+        root[far] = _tree_by_iteration(u[far])
+    return np.asarray(root)
 
 
 def best_price(m: Rows) -> Array:
@@ -40,13 +48,11 @@ def best_price(m: Rows) -> Array:
 
     def margin(scaled_price: Array) -> Array:
         log_sales = m.log_demand - scaled_price
-        return np.asarray(
-            scaled_price * np.exp(log_sales) - sensitivity * m.repair_bill * np.exp(delta * log_sales)
-        )
+        return np.asarray(scaled_price * np.exp(log_sales) - sensitivity * m.repair_bill * np.exp(delta * log_sales))
 
     # Far out both margins underflow to zero, where only δ = 1 really has a peak.
     at_peak, at_high = margin(peak), margin(high)
     keep_peak = (at_peak > at_high) | ((at_peak == at_high) & ((delta == 1) | (peak < 700)))
     best = np.where(keep_peak, peak, high)
     price = np.where(best == sensitivity * m.price_max, m.price_max, best / sensitivity)
-    return np.where(best == low, m.price_min, price)
+    return np.asarray(np.where(best == low, m.price_min, price))

@@ -63,7 +63,7 @@ def _warped(rows: Rows, time: Array) -> Array:
 def _time_along(rows: Rows, share: Array) -> Array:
     odds = np.exp(_WARP * np.sinh(rows.warp_low + share * rows.warp_span))
     inside = np.minimum(np.maximum(time_at_odds(rows, odds), rows.earliest), rows.latest)
-    return np.where(share == 0, rows.earliest, np.where(share == 1, rows.latest, inside))
+    return np.asarray(np.where(share == 0, rows.earliest, np.where(share == 1, rows.latest, inside)))
 
 
 def _best_time(rows: Rows, effort: Effort) -> Rows:
@@ -77,9 +77,7 @@ def _best_time(rows: Rows, effort: Effort) -> Rows:
     def objective(some: Rows, share: Array) -> Array:
         return merit(at_best_price(some, _time_along(some, share)))
 
-    return at_best_price(
-        rows, _time_along(rows, maximise(objective, rows, effort.scan_points, effort.tolerance))
-    )
+    return at_best_price(rows, _time_along(rows, maximise(objective, rows, effort.scan_points, effort.tolerance)))
 
 
 def _outer_search(

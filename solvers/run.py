@@ -70,9 +70,7 @@ def _solve_group(results: Columns, index: Array, rows: Rows, settings: Settings)
     bounded = _settle(results, index, runaways(known))
     if bounded.any():
         known = known.take(bounded)
-        solved = (
-            checked_search(known, seconds_each, settings) if is_reduced else _attempt_each(known, settings)
-        )
+        solved = checked_search(known, seconds_each, settings) if is_reduced else _attempt_each(known, settings)
         for name, values in solved.items():
             results[name][index[bounded]] = values
 

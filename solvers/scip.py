@@ -54,9 +54,7 @@ def _box(known: Rows) -> dict[str, tuple[float, float]]:
     else:
         latest = limits.latest_worthwhile(slowest, merit(known))
     latest = np.maximum(latest, np.maximum(earliest, known.release_time))
-    lowest = np.minimum(
-        np.fmax(unreliability_at(fastest, latest), known.unreliability_floor), known.unreliability
-    )
+    lowest = np.minimum(np.fmax(unreliability_at(fastest, latest), known.unreliability_floor), known.unreliability)
     highest = np.maximum(np.minimum(unreliability_at(slowest, earliest), known.max_unreliability), lowest)
     return {"time": (earliest.item(), latest.item()), "log": (np.log(lowest).item(), np.log(highest).item())}
 
@@ -88,12 +86,8 @@ def _model(known: Rows) -> tuple[Any, SimpleNamespace]:
     zero, log_sales = formulas.share_at_zero(m), math.log(m.sales) + model.log_sales_ratio
     left = zero + (1 - zero) * pyo.exp(m.log_unreliability)
     if box["log"][0] < box["log"][1]:
-        require(
-            "growth", formulas.decay(m, m.release_time) == (-pyo.log(left) if zero else -m.log_unreliability)
-        )
-    require(
-        "demand", log_sales == formulas.log_sales(m, formulas.log_demand(m, m.log_unreliability), m.price)
-    )
+        require("growth", formulas.decay(m, m.release_time) == (-pyo.log(left) if zero else -m.log_unreliability))
+    require("demand", log_sales == formulas.log_sales(m, formulas.log_demand(m, m.log_unreliability), m.price))
 
     def power_of_sales(exponent: float) -> Any:
         return m.sales**exponent * pyo.exp(exponent * model.log_sales_ratio)
@@ -142,9 +136,7 @@ def attempt(start: Rows, settings: Settings) -> Attempt:
     except (KeyError, ValueError, TypeError) as error:
         if not settings.options:
             raise
-        raise InputError(
-            f"scip refused the options {dict(settings.options)}: {error}. Correct them."
-        ) from None
+        raise InputError(f"scip refused the options {dict(settings.options)}: {error}. Correct them.") from None
     seconds, condition = perf_counter() - began, results.termination_condition
     if condition == TerminationCondition.interrupted:
         raise KeyboardInterrupt
@@ -155,6 +147,4 @@ def attempt(start: Rows, settings: Settings) -> Attempt:
     decisions = _decisions(m, known)
     if decisions["release_time"] < m.least_time:
         bound = math.nan  # it holds only for the times that SCIP was given
-    return Attempt(
-        claim_of(condition), condition.name, decisions, results.extra_info["NNodes"], seconds, bound
-    )
+    return Attempt(claim_of(condition), condition.name, decisions, results.extra_info["NNodes"], seconds, bound)

@@ -29,9 +29,7 @@ def version(settings: Settings) -> str:
 def _derivatives(translation: Translation) -> Any:
     if "slsqp" not in translation.compiled:
         x, p, f, g = (translation.problem[key] for key in "xpfg")
-        translation.compiled["slsqp"] = ca.Function(
-            "terms", [x, p], [f, ca.gradient(f, x), g, ca.jacobian(g, x)]
-        )
+        translation.compiled["slsqp"] = ca.Function("terms", [x, p], [f, ca.gradient(f, x), g, ca.jacobian(g, x)])
     return translation.compiled["slsqp"]
 
 

@@ -17,9 +17,7 @@ from pyomo.core.base.component import ActiveComponent
 from releaseopt.data.schema import Array
 
 _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
-_UNARY = {
-    name: getattr(ca, name) for name in (*_FUNCTIONS, "sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
-}
+_UNARY = {name: getattr(ca, name) for name in (*_FUNCTIONS, "sinh", "cosh", "tanh", "asinh", "acosh", "atanh")}
 _UNARY["abs"] = ca.fabs
 _OPERATORS: tuple[tuple[type, Callable[..., Any]], ...] = (
     (ex.SumExpression, lambda *terms: sum(terms)),
@@ -152,10 +150,7 @@ class Translation:
         per_variable = np.array([factor(variable) for variable in self.variables])
         per_constraint = np.array([factor(constraint) for constraint in self.constraints])
         per_goal = 1.0 if self.objective is None else factor(self.objective) * int(self.objective.sense)
-        (lbx, ubx), (lbg, ubg) = (
-            limits(self.variables, per_variable),
-            limits(self.constraints, per_constraint),
-        )
+        (lbx, ubx), (lbg, ubg) = (limits(self.variables, per_variable), limits(self.constraints, per_constraint))
         given = [pyo.value(parameter) for parameter in self._parameters]
         arguments = {
             "x0": np.array([variable.value or 0.0 for variable in self.variables]) * per_variable,

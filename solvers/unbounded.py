@@ -49,9 +49,7 @@ def _leading_margin(rows: Rows) -> Array:
 
 def _diverges(rows: Rows) -> Array:
     gain, brake, scale = rows.reliability_elasticity, rows.reliability_cost_exponent, rows.reliability_cost
-    suspect = np.asarray(
-        (rows.structure.objective == "profit") & (gain > 0) & ((scale == 0) | (brake <= gain))
-    )
+    suspect = np.asarray((rows.structure.objective == "profit") & (gain > 0) & ((scale == 0) | (brake <= gain)))
     if not suspect.any():
         return suspect
     outruns = _leading_margin(rows) > np.where(brake == gain, scale, 0)
@@ -67,9 +65,7 @@ def _may_be_better_below_floor(found: Rows) -> Array:
     m = limits.most_generous(found)
     gain, brake, scale = m.reliability_elasticity, m.reliability_cost_exponent, m.reliability_cost
     revenue, floor = limits.best_unit_margin(m), unreliability_floor(m)
-    summit = np.where(
-        (scale > 0) & (brake > gain), np.log(gain * revenue / (brake * scale)) / (brake - gain), np.inf
-    )
+    summit = np.where((scale > 0) & (brake > gain), np.log(gain * revenue / (brake * scale)) / (brake - gain), np.inf)
     last = unreliability_at(m, m.release_time_max)
     deepest = np.where(last > 0, -np.log(last), formulas.decay(m, m.release_time_max))
     depth = np.minimum(summit, np.where(_reaches_zero(m), np.inf, deepest))
@@ -85,9 +81,7 @@ def runaways(found: Rows) -> dict[int, tuple[str, str]]:
         found = released_at(found, found.release_time)
     free_testing = found.testing_cost_rate == 0
     endless = np.isinf(found.release_time_max) & free_testing
-    could_go_on = (found.release_time < found.release_time_max) | (
-        found.fix_probability < found.fix_probability_max
-    )
+    could_go_on = (found.release_time < found.release_time_max) | (found.fix_probability < found.fix_probability_max)
     matters = limits.unreliability_matters(found)
     at_floor = (found.unreliability <= 1.01 * unreliability_floor(found)) & could_go_on & (matters | endless)
     never_stops = (
@@ -97,7 +91,7 @@ def runaways(found: Rows) -> dict[int, tuple[str, str]]:
         & ((formulas.share_at_zero(found) > 0) | free_testing)
     )
     overflows = ~(np.abs(found.profit) < 1e280) | (matters & (found.unreliability < 1e-290))
-    verdicts = {}
+    verdicts: dict[int, tuple[str, str]] = {}
     # A later cause overrides an earlier one.
     for mask, verdict in (
         (found.price * found.price_sensitivity > RUNAWAY / 2, ("unbounded", _PRICE_RUNS_OFF)),

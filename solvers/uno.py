@@ -1,6 +1,7 @@
 """Uno's filter SQP, which CasADi's wheels hold."""
 
 from dataclasses import replace
+from typing import Any
 
 import casadi as ca
 
@@ -33,7 +34,7 @@ def version(settings: Settings) -> str:
 
 def attempt(start: Rows, settings: Settings) -> Attempt:
     shared = {"logger": "INFO" if settings.log else "SILENT", "time_limit": settings.time_limit}
-    options = _DEFAULTS | shared | dict(settings.options)
+    options: dict[str, Any] = _DEFAULTS | shared | dict(settings.options)
     result = attempt_nlpsol(start, "uno", options, _CLAIMS)
     # Uno's status does not say that it was a limit that stopped it.
     if result.claim == "error" and result.iterations >= options["max_iterations"]:

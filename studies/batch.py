@@ -19,13 +19,7 @@ from releaseopt.data.files import check_output, whole_file
 from releaseopt.data.scenarios import ScenarioTable
 from releaseopt.data.schema import PARAMETERS
 from releaseopt.data.table import Dialect
-from releaseopt.data.table_writer import (
-    check_table_output,
-    columns_with_words,
-    python_cells,
-    unmixed,
-    write_pieces,
-)
+from releaseopt.data.table_writer import check_table_output, columns_with_words, python_cells, unmixed, write_pieces
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS
 from releaseopt.solvers.registry import solver_version
@@ -65,9 +59,7 @@ def _frame(pieces: list[Any]) -> Any:
 def solve_table(
     table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = PLAN_FIELDS
 ) -> Any:
-    return _frame(
-        [_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)]
-    )
+    return _frame([_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)])
 
 
 @dataclass(frozen=True)
@@ -82,14 +74,9 @@ class Output:
         check_table_output(self.path, rows, self.inputs)
         check_output(record_path(self.path), [".json"], self.inputs)
 
-    def write(
-        self, pieces: Iterable[Any], worded: Collection[str], record: Any, scratch: Path | None = None
-    ) -> None:
+    def write(self, pieces: Iterable[Any], worded: Collection[str], record: Any, scratch: Path | None = None) -> None:
         """Both files are complete before either takes the place of an older one."""
-        with (
-            whole_file(record_path(self.path), scratch) as record_draft,
-            whole_file(self.path, scratch) as draft,
-        ):
+        with whole_file(record_path(self.path), scratch) as record_draft, whole_file(self.path, scratch) as draft:
             record_draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
             write_pieces(draft, pieces, worded)
 
@@ -107,9 +94,7 @@ class Tally:
         self.counts.update(statuses)
         bad = (row for row, status in enumerate(statuses) if status in ("invalid", "failed"))
         for row in islice(bad, _PROBLEMS_SHOWN - len(self.first_problems)):
-            self.first_problems.append(
-                f"Scenario {before + row + 1:,} is {statuses[row]}: {piece['message'][row]}"
-            )
+            self.first_problems.append(f"Scenario {before + row + 1:,} is {statuses[row]}: {piece['message'][row]}")
 
 
 def solve_to_file(
@@ -136,12 +121,8 @@ def solve_to_file(
                 checkpoint.add(_piece(solved, PLAN_FIELDS))
         checkpoint.save()
         if checkpoint.rows != table.count:
-            raise InputError(
-                f"{table.table.name} changed during the run. Delete {checkpoint.folder}, and run again."
-            )
-        record |= {"rows": table.count} | (
-            {"resumed": checkpoint.origin | {"rows": resumed}} if resumed else {}
-        )
+            raise InputError(f"{table.table.name} changed during the run. Delete {checkpoint.folder}, and run again.")
+        record |= {"rows": table.count} | ({"resumed": checkpoint.origin | {"rows": resumed}} if resumed else {})
         output.write(counted(checkpoint.pieces()), checkpoint.worded, record, checkpoint.folder)
     return tally, _frame(shown) if show else None
 

@@ -46,16 +46,12 @@ class Checkpoint:
     def __enter__(self) -> "Checkpoint":
         ours = ("lock", "run.json", "part-", ".writing-")
         if self.folder.exists() and not all(path.name.startswith(ours) for path in self.folder.iterdir()):
-            raise InputError(
-                f"{self.folder} holds other files than a checkpoint. Move them, or change --out."
-            )
+            raise InputError(f"{self.folder} holds other files than a checkpoint. Move them, or change --out.")
         self.folder.mkdir(exist_ok=True)
         try:
             self._lock.acquire(timeout=1)
         except Timeout:
-            raise InputError(
-                f"Another run is writing to {self.folder}. Wait for it, or change --out."
-            ) from None
+            raise InputError(f"Another run is writing to {self.folder}. Wait for it, or change --out.") from None
         try:
             if parts := sorted(self.folder.glob("part-*.arrow")):
                 self._require_same_run()
@@ -82,9 +78,7 @@ class Checkpoint:
     def _require_same_run(self) -> None:
         afresh = f"delete {self.folder} to start afresh"
         if not self._resume:
-            raise InputError(
-                f"{self.folder} holds an unfinished run. Give --resume to carry on, or {afresh}."
-            )
+            raise InputError(f"{self.folder} holds an unfinished run. Give --resume to carry on, or {afresh}.")
         try:
             saved = json.loads((self.folder / "run.json").read_text("utf-8"))
             if saved["format_version"] > FORMAT_VERSION:

@@ -45,9 +45,7 @@ def chosen_solvers(names: Sequence[str] | str | None, shared: Settings) -> list[
         solver_module(name)
         options = {key: value for key, value in shared.options.items() if not key.startswith(prefixes)}
         own = f"{name}."
-        options |= {
-            key.removeprefix(own): value for key, value in shared.options.items() if key.startswith(own)
-        }
+        options |= {key.removeprefix(own): value for key, value in shared.options.items() if key.startswith(own)}
         executable = shared.executable if name.startswith(PYOMO_PREFIX) else None
         chosen.append(replace(shared, solver=name, options=options, executable=executable))
     return chosen
@@ -57,9 +55,7 @@ def comparison_table(case: Case, scenarios: Any, keep: Collection[str], dialect:
     source = pd.DataFrame({LABEL: [case.name]}) if scenarios is None else scenarios
     table = ScenarioTable(source, case, keep, dialect)
     if table.count > MOST_SCENARIOS:
-        raise InputError(
-            f"compare takes {MOST_SCENARIOS:,} scenarios, not {table.count:,}. Give it a sample."
-        )
+        raise InputError(f"compare takes {MOST_SCENARIOS:,} scenarios, not {table.count:,}. Give it a sample.")
     return table
 
 
@@ -76,9 +72,7 @@ def compare_table(table: ScenarioTable, chosen: list[Settings], workers: Workers
     runs = [_run(table, settings, workers) for settings in chosen]
     checked = [run["reached_merit"].where(run["status"] == "optimal") for run in runs]
     best = np.fmax.reduce([*checked, *(run["known_merit"] for run in runs)])
-    given = max(
-        (run.loc[:, ~run.columns.isin([*FIELDS, *blank_results(0, "")])] for run in runs), key=np.size
-    )
+    given = max((run.loc[:, ~run.columns.isin([*FIELDS, *blank_results(0, "")])] for run in runs), key=np.size)
     judged = []
     for run in runs:
         gap = (best - run["reached_merit"]) / run["merit_scale"]
@@ -94,8 +88,7 @@ def summary(results: Any) -> Any:
     """A row per solver: the count of each verdict, its worst passed plan, and its typical effort."""
     groups = results.groupby("solver", sort=False)
     counts = {
-        verdict: (results["verdict"] == verdict).groupby(results["solver"], sort=False).sum()
-        for verdict in VERDICTS
+        verdict: (results["verdict"] == verdict).groupby(results["solver"], sort=False).sum() for verdict in VERDICTS
     }
     worst = results[results["status"] == "optimal"].groupby("solver")[["gap", "violation"]].max()
     return (

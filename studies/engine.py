@@ -67,9 +67,7 @@ def _pool(workers: Workers, tasks: float) -> InProcess:
 def _submit(pool: InProcess, block: Scenarios, rows: slice, settings: Settings) -> Pending:
     columns = take(block.columns, rows)
     count = rows.stop - rows.start
-    problems = {
-        row - rows.start: block.problems[row] for row in block.problems.keys() & range(rows.start, rows.stop)
-    }
+    problems = {row - rows.start: block.problems[row] for row in block.problems.keys() & range(rows.start, rows.stop)}
     if not problems:
         return pool.submit(columns, settings)
     valid = np.ones(count, dtype=bool)

@@ -29,9 +29,7 @@ class Landscape:
 
 
 def _held(case: Case, plan: Plan) -> Rows:
-    return rows_of(case).having(
-        warranty=np.array([plan.warranty]), fix_probability=np.array([plan.fix_probability])
-    )
+    return rows_of(case).having(warranty=np.array([plan.warranty]), fix_probability=np.array([plan.fix_probability]))
 
 
 def _best_profit(rows: Rows, times: Array) -> Array:
@@ -78,6 +76,4 @@ def landscape(case: Case, plan: Plan) -> Landscape:
         priced = (prices >= (case.price_min or 0)) & (prices <= (case.price_max or np.inf))
         feasible = (violation(m) <= 1e-7) & allowed & priced[:, None]
         profit = np.where(np.isfinite(violation(m)), m.profit, np.nan)
-        return Landscape(
-            times, prices, profit, feasible, np.where(allowed, _best_profit(rows, times), np.nan), near
-        )
+        return Landscape(times, prices, profit, feasible, np.where(allowed, _best_profit(rows, times), np.nan), near)

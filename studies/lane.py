@@ -68,11 +68,7 @@ class Lane:
                 # Dask's workers are daemons, which may not have children. Ours leave with their parent.
                 multiprocessing.current_process().daemon = False
                 self._executor = ProcessPoolExecutor(
-                    1,
-                    timeout=_IDLE_SECONDS,
-                    initializer=_become_worker,
-                    initargs=(os.getpid(),),
-                    env=_ONE_THREAD,
+                    1, timeout=_IDLE_SECONDS, initializer=_become_worker, initargs=(os.getpid(),), env=_ONE_THREAD
                 )
             return self._executor.submit(function, *arguments)
 
@@ -100,11 +96,7 @@ class Lane:
         self._end_worker()
         if count > 1:
             step = math.isqrt(count) if count > 16 else 1
-            return joined(
-                [self.solve(take(columns, slice(i, i + step)), settings) for i in range(0, count, step)]
-            )
+            return joined([self.solve(take(columns, slice(i, i + step)), settings) for i in range(0, count, step)])
         if retry:
             return self.solve(columns, settings, retry=False)
-        return blank_results(
-            1, settings.solver, message=f"The worker {cause} on this scenario. Try another solver."
-        )
+        return blank_results(1, settings.solver, message=f"The worker {cause} on this scenario. Try another solver.")

@@ -77,9 +77,7 @@ class Cluster(InProcess):
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address} ({error}). Check the address."
-            ) from None
+            raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
         self._address = address
         self.size = max(self._threads(), 2)
 

@@ -48,7 +48,5 @@ def make_record(
 def differences(saved: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
     """What would change the results. Versions may differ, so that an upgrade does not lose a checkpoint."""
     changed = ["the input table"] if saved["input"]["sha256"] != now["input"]["sha256"] else []
-    changed += [
-        name for name, value in saved["case"].items() if name in PARAMETERS and now["case"][name] != value
-    ]
+    changed += [name for name, value in saved["case"].items() if name in PARAMETERS and now["case"][name] != value]
     return changed + [name for name, value in saved["options"].items() if now["options"].get(name) != value]

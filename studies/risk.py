@@ -76,9 +76,7 @@ def _reliable_times(columns: Columns, plan: Plan) -> Array:
     """When each draw first meets λ₀, with the fix probability of the recommended plan."""
     ((_, rows),) = group_by_structure(columns)
     with np.errstate(all="ignore"):
-        return time_at(
-            rows.having(fix_probability=np.full(len(rows), plan.fix_probability)), rows.max_unreliability
-        )
+        return time_at(rows.having(fix_probability=np.full(len(rows), plan.fix_probability)), rows.max_unreliability)
 
 
 def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[float | None, list[str]]:
@@ -93,9 +91,7 @@ def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[f
         release_time=FREE if case.release_time == FREE else safe, release_time_min=safe, release_time_max=None
     )
     if case.fix_probability == FREE:
-        later = later.replace(
-            fix_probability=plan.fix_probability, fix_probability_min=None, fix_probability_max=None
-        )
+        later = later.replace(fix_probability=plan.fix_probability, fix_probability_min=None, fix_probability_max=None)
     careful = solve_case(later, settings)
     if careful.profit is None:
         return None, [*notes, f"There is no plan at the safe release. {careful.message}"]
@@ -118,19 +114,14 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
     needed[~solved] = np.inf
     tails = [(1 - sampling.level) / 2, (1 + sampling.level) / 2]
     intervals = {
-        name: tuple(np.quantile(results[name][solved], tails).tolist()) if solved.any() else None
-        for name in OUTPUTS
+        name: tuple(np.quantile(results[name][solved], tails).tolist()) if solved.any() else None for name in OUTPUTS
     }
     safe = max(float(np.sort(needed)[math.ceil(sampling.confidence * draws - 1e-9) - 1]), done.faults.end)
     cost, notes = _caution(case, plan, safe, settings) if math.isfinite(safe) else (None, [])
     if not solved.all():
         notes.append(
             f"{(~solved).sum():,} of {draws:,} draws have no growth or no plan. They count as missing λ₀ at any time"
-            + (
-                ""
-                if math.isfinite(safe)
-                else f", so no release reaches {sampling.confidence * 100:g}% confidence"
-            )
+            + ("" if math.isfinite(safe) else f", so no release reaches {sampling.confidence * 100:g}% confidence")
             + ". The intervals cover only the other draws, and so are too narrow."
         )
         notes += [f"For example: {message}" for message in results["message"][grows & ~solved][:1]]
@@ -174,6 +165,4 @@ def risk(
     """Calibrate the case, then draw histories from the fitted process, refit each and solve again."""
     sampling, workers = Sampling(draws, seed, level, confidence), Workers(jobs, scheduler)
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
-    return assess(
-        calibration(case, as_faults(faults), curve, method, perfect_debugging), sampling, settings, workers
-    )
+    return assess(calibration(case, as_faults(faults), curve, method, perfect_debugging), sampling, settings, workers)

@@ -51,27 +51,18 @@ def _state(columns: Columns, results: Columns) -> Array:
 def _envelope(case: Case, plan: Plan, names: list[str]) -> Array:
     """dZ/d ln(name): the Lagrangian's slope at the optimum, with no re-solving."""
     with np.errstate(all="ignore"):
-        optimum = evaluate(
-            rows_of(case).having(**{name: np.array([getattr(plan, name)]) for name in DECISIONS})
-        )
+        optimum = evaluate(rows_of(case).having(**{name: np.array([getattr(plan, name)]) for name in DECISIONS}))
         on_sales, on_reliability = multipliers(optimum)
         slopes, held = [], binding_names(case, plan)
         for name in names:
             # A limit that binds carries its decision along, and one that does not changes nothing.
-            gain, sales, unreliability = log_slopes(
-                optimum, LIMITS[name] if name in LIMITS and name in held else name
-            )
-            sales, unreliability = (
-                sales - (name == "min_sales"),
-                unreliability - (name == "max_unreliability"),
-            )
+            gain, sales, unreliability = log_slopes(optimum, LIMITS[name] if name in LIMITS and name in held else name)
+            sales, unreliability = (sales - (name == "min_sales"), unreliability - (name == "max_unreliability"))
             slopes.append((gain + on_sales * sales - on_reliability * unreliability).item())
     return np.array(slopes)
 
 
-def _resolved(
-    case: Case, plan: Plan, names: list[str], state: str, settings: Settings, workers: Workers
-) -> Columns:
+def _resolved(case: Case, plan: Plan, names: list[str], state: str, settings: Settings, workers: Workers) -> Columns:
     """d(output)/d ln(name) by finite differences, taken on one side where the other has a kink or no plan."""
     values = np.array([getattr(case, name) for name in names])
     columns = _one_at_a_time(case, names * 2, np.concatenate([values * (1 - _STEP), values * (1 + _STEP)]))
@@ -94,9 +85,7 @@ def _change(before: str, after: str) -> str:
     starts, stops = (
         [name for name in a.split() if name not in b.split()] for a, b in ((after, before), (before, after))
     )
-    return ", ".join(
-        [f"{name} starts to bind" for name in starts] + [f"{name} stops binding" for name in stops]
-    )
+    return ", ".join([f"{name} starts to bind" for name in starts] + [f"{name} stops binding" for name in stops])
 
 
 def _kinks(case: Case, names: list[str], state: str, reach: float, workers: Workers) -> list[str]:
@@ -125,9 +114,7 @@ def _kinks(case: Case, names: list[str], state: str, reach: float, workers: Work
     notes: list[list[str]] = [[] for _ in names]
     for row in rows:
         if beyond[row] != "invalid":
-            notes[row % len(names)].append(
-                f"at {far[row] / values[row] - 1:+.1%} {_change(state, beyond[row])}"
-            )
+            notes[row % len(names)].append(f"at {far[row] / values[row] - 1:+.1%} {_change(state, beyond[row])}")
     return ["; ".join(each) for each in notes]
 
 
@@ -144,13 +131,9 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float)
     ends = np.array([ranges[name] for name in names]).T
     swings = solve_all(_one_at_a_time(case, names * 2, ends.ravel()), settings, workers)
     notes = _kinks(case, names, state, max(swing, _KINK_REACH), replace(workers, progress=None))
-    differs = np.abs(envelope - slopes["profit"]) > _AGREEMENT * np.maximum(
-        np.abs(envelope), plan.revenue or 0
-    )
+    differs = np.abs(envelope - slopes["profit"]) > _AGREEMENT * np.maximum(np.abs(envelope), plan.revenue or 0)
     for row in np.flatnonzero(differs):
-        notes[row] = "; ".join(
-            filter(None, (notes[row], "the slope changes here: envelope and re-solving differ"))
-        )
+        notes[row] = "; ".join(filter(None, (notes[row], "the slope changes here: envelope and re-solving differ")))
     frame = pd.DataFrame({"name": names, "symbol": [PARAMETERS[name].symbol for name in names]}).assign(
         value=[getattr(case, name) for name in names],
         profit_elasticity=envelope / sizes["profit"] + 0.0,
@@ -163,9 +146,7 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float)
         frame[f"value_{end}"] = ends[side]
         for field in ("status", "profit"):
             frame[f"{field}_{end}"] = swings[field].reshape(2, -1)[side]
-    frame = frame.sort_values(
-        "profit_elasticity", key=np.abs, ascending=False, kind="stable", ignore_index=True
-    )
+    frame = frame.sort_values("profit_elasticity", key=np.abs, ascending=False, kind="stable", ignore_index=True)
     frame.attrs = {"plan": plan.to_dict(), "swing": swing, "targets": headroom(case, plan)}
     return frame
 
@@ -178,9 +159,8 @@ def headroom(case: Case, plan: Plan) -> list[str]:
         if name in held:
             notes.append(f"{name} binds.")
         elif target:
-            notes.append(
-                f"{name} does not bind. It starts to at {reached:.6g} ({reached / target - 1:+.1%}), where the slopes change."
-            )
+            edge = f"{reached:.6g} ({reached / target - 1:+.1%})"
+            notes.append(f"{name} does not bind. It starts to at {edge}, where the slopes change.")
     return notes
 
 

@@ -49,21 +49,15 @@ def _indices(problem: dict[str, Any], output: str, values: Array, seed: int) -> 
     if len(values) >= _LEAST_SAMPLES and np.ptp(values) > 1e-7 * np.abs(values).max():
         # SALib takes a seed of 0 for none.
         found = analyze(problem, values.ravel(), calc_second_order=False, seed=seed + 1)
-        numbers = np.array(
-            [found[key] + side * found[f"{key}_conf"] for key in ("S1", "ST") for side in (0, -1, 1)]
-        )
-    return pd.DataFrame(
-        {"output": output, "name": problem["names"]} | dict(zip(_INDICES, numbers, strict=True))
-    )
+        numbers = np.array([found[key] + side * found[f"{key}_conf"] for key in ("S1", "ST") for side in (0, -1, 1)])
+    return pd.DataFrame({"output": output, "name": problem["names"]} | dict(zip(_INDICES, numbers, strict=True)))
 
 
 def _region(names: list[str], points: Array, results: Columns, complete: Array) -> dict[str, Any]:
     missing = results["status"] != "optimal"
     if not missing.any():
         return {"count": 0}
-    spans = zip(
-        names, points[missing].min(axis=0).tolist(), points[missing].max(axis=0).tolist(), strict=True
-    )
+    spans = zip(names, points[missing].min(axis=0).tolist(), points[missing].max(axis=0).tolist(), strict=True)
     return {
         "count": int(missing.sum()),
         "statuses": dict(Counter(results["status"][missing])),
@@ -91,9 +85,7 @@ def sobol_indices(
     samples = 1 << (samples - 1).bit_length()  # Sobol' points are balanced only in powers of two
     problem = {"num_vars": len(bounds), "names": list(bounds), "bounds": list(bounds.values())}
     points = sample(problem, samples, calc_second_order=False, seed=seed + 1)
-    results = solve_all(
-        columns_of(case, len(points)) | dict(zip(bounds, points.T, strict=True)), settings, workers
-    )
+    results = solve_all(columns_of(case, len(points)) | dict(zip(bounds, points.T, strict=True)), settings, workers)
     missing = (results["status"] != "optimal").reshape(samples, -1)
     complete = ~missing.any(axis=1)
     outputs = {output: results[output].reshape(samples, -1)[complete] for output in OUTPUTS}

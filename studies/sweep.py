@@ -23,9 +23,7 @@ MOST_POINTS = 2_000_000
 
 def require_grid_size(counts: Iterable[int]) -> None:
     if math.prod(counts) > MOST_POINTS:
-        raise InputError(
-            f"The grid has more than {MOST_POINTS:,} points, which is the limit. Use fewer values."
-        )
+        raise InputError(f"The grid has more than {MOST_POINTS:,} points, which is the limit. Use fewer values.")
 
 
 def evenly(low: float, high: float, count: int) -> list[float]:
@@ -43,9 +41,7 @@ def grid_axes(vary: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
         is_many = isinstance(given, Iterable) and not isinstance(given, str)
         axes[name] = list(islice(given, MOST_POINTS + 1)) if is_many else [given]
     if not axes or not all(axes.values()):
-        raise InputError(
-            "There is nothing to vary. Give each name at least one value, as in lambda0=0.02,0.05."
-        )
+        raise InputError("There is nothing to vary. Give each name at least one value, as in lambda0=0.02,0.05.")
     require_grid_size(map(len, axes.values()))
     for name, values in axes.items():
         try:

@@ -23,7 +23,4 @@ def swung(case: Case, swing: float) -> dict[str, tuple[float, float]]:
     if not 0 < swing < 1:
         raise InputError(f"--swing is {swing:g}. Give a share between 0 and 1, such as 0.1 or 10%.")
     values = {name: getattr(case, name) for name in numbers_in(case)}
-    return {
-        name: (value * (1 - swing), within_domain(name, value * (1 + swing)))
-        for name, value in values.items()
-    }
+    return {name: (value * (1 - swing), within_domain(name, value * (1 + swing))) for name, value in values.items()}

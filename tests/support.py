@@ -66,9 +66,7 @@ def brute_force(c, points=250_000):
         if name not in free:
             axes.append([getattr(c, name)])
         elif high is None:
-            axes.append(
-                low + natural[name] * np.sinh(np.linspace(0, 7 if name == "release_time" else 3, count))
-            )
+            axes.append(low + natural[name] * np.sinh(np.linspace(0, 7 if name == "release_time" else 3, count)))
         else:
             axes.append(np.linspace(low, high, count))
     T, P, W, p = np.meshgrid(*axes, sparse=True)
