@@ -16,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 POUNCE = str(Path(find_spec("pounce").origin).parent / "bin" / "pounce")
 COMMAND = [sys.executable, "-m", "releaseopt.scripts.main"]
+EVERY_SOLVER = ("ipopt", "uno", "slsqp", "scip", "reduced", "pyomo:ipopt")
 
 SURVIVAL = {
     "logistic": lambda x, c: (1 + c) * np.exp(-x) / (1 + c * np.exp(-x)),
@@ -28,6 +29,10 @@ SURVIVAL = {
     "gumbel": lambda x, c: np.expm1(-c * np.exp(-x)) / np.expm1(-c),
     "frechet": lambda x, c: -np.expm1(-(x**-c)),
 }
+
+
+def solver_keywords(solver):
+    return {"solver": solver, "executable": POUNCE if ":" in solver else None}
 
 
 def run(*arguments, cwd=None, **keywords):
