@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 
 # Neither IPOPT's linear solver nor a cached model can be shared between threads.
 ONE_AT_A_TIME = threading.RLock()
@@ -31,14 +32,26 @@ def deferred_interrupt() -> Iterator[None]:
 
 
 @contextmanager
+def _diverted(descriptor: int, target: int) -> Iterator[None]:
+    sys.stdout.flush()
+    kept = os.dup(descriptor)
+    os.dup2(target, descriptor)
+    try:
+        yield
+    finally:
+        os.dup2(kept, descriptor)
+        os.close(kept)
+
+
+@contextmanager
 def output_to_stderr() -> Iterator[None]:
     """Send all printing to standard error, also that of C code."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(kept, 1)
-        os.close(kept)
+    with _diverted(1, 2), redirect_stdout(sys.stderr):
+        yield
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop all that C code prints."""
+    with Path(os.devnull).open("wb") as void, _diverted(1, void.fileno()), _diverted(2, void.fileno()):
+        yield

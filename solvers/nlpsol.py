@@ -44,6 +44,11 @@ def ipopt_version() -> tuple[int, ...]:
     return ()
 
 
+def casadi_cause(error: RuntimeError) -> str:
+    """The last line of CasADi's error, without its place in the C++ source."""
+    return str(error).strip().splitlines()[-1].split(": ", 1)[-1].rstrip(".")
+
+
 def _compiled(translation: Translation, plugin: str, options: Mapping[str, Any]) -> Any:
     key = repr((plugin, sorted(options.items())))
     if key not in translation.compiled:
@@ -53,8 +58,7 @@ def _compiled(translation: Translation, plugin: str, options: Mapping[str, Any])
         try:
             translation.compiled[key] = ca.nlpsol("solver", plugin, translation.problem, quiet | {plugin: options})
         except RuntimeError as error:
-            cause = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
-            raise InputError(f"{plugin} refused its options: {cause} Correct or remove the option.") from None
+            raise InputError(f"{plugin} refused its options: {casadi_cause(error)}. Correct or remove them.") from None
     return translation.compiled[key]
 
 

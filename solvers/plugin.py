@@ -121,16 +121,17 @@ class _LegacyCasadiIpopt(LegacySolverWrapper, CasadiIpopt):  # type: ignore[misc
     config: Any
 
     def solve(self, model: Any, *arguments: Any, **keywords: Any) -> Any:
-        # Pyomo's wrapper would keep one call's options and time limit for all later calls.
+        # Pyomo's wrapper would keep one call's options and time limit for all later calls. Assigning to
+        # `config` only copies values into it, so the stand-in goes straight into the instance.
         kept = self.config
-        self.config = kept(preserve_implicit=True)
+        vars(self)["config"] = kept(preserve_implicit=True)
         options = dict(kept.solver_options.value())
         for key in ("options", "solver_options"):
             options |= keywords.pop(key, None) or {}
         try:
             return super().solve(model, *arguments, options=options, **keywords)
         finally:
-            self.config = kept
+            vars(self)["config"] = kept
 
 
 @cache

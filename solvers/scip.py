@@ -5,7 +5,8 @@ closed forms in ln λ, β₁P and ln X, where demand is linear and every variabl
 """
 
 import math
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from importlib.util import find_spec
 from time import perf_counter
@@ -14,6 +15,8 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common import tee
+from pyomo.common.enums import CaptureOutputMode
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
@@ -25,6 +28,7 @@ from releaseopt.solvers import limits, reduced
 from releaseopt.solvers.check import merit_scale
 from releaseopt.solvers.claims import claim_of
 from releaseopt.solvers.interface import Attempt, Settings, UnavailableError
+from releaseopt.solvers.native import silenced
 from releaseopt.solvers.start import prepared
 
 ROWS_PER_TASK = 1
@@ -118,21 +122,31 @@ def _decisions(m: SimpleNamespace, known: Rows) -> dict[str, float]:
     return found | {"release_time": np.clip(time, *known.limits("release_time")).item()}
 
 
+@contextmanager
+def _uncaptured() -> Iterator[None]:
+    """Pyomo reads SCIP's output from a pipe, in a thread that cannot run while SCIP does. A full pipe hangs."""
+    kept, tee.OVERRIDE_CAPTURE_OUTPUT = tee.OVERRIDE_CAPTURE_OUTPUT, CaptureOutputMode.DISABLE
+    try:
+        yield
+    finally:
+        tee.OVERRIDE_CAPTURE_OUTPUT = kept
+
+
 def attempt(start: Rows, settings: Settings) -> Attempt:
     # SCIP takes no start, but its ranges and scaling need a feasible plan.
     known = prepared(reduced.search(start, reduced.COARSE)) if settings.start == "naive" else start
     model, m = _model(known)
     began = perf_counter()
     try:
-        results = SolverFactory("scip_direct").solve(
-            model,
-            tee=[sys.stdout] if settings.log else [],
-            time_limit=settings.time_limit,
-            abs_gap=_GAP * _OBJECTIVE_SIZE,
-            solver_options=_DEFAULTS | dict(settings.options),
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-        )
+        with _uncaptured(), nullcontext() if settings.log else silenced():
+            results = SolverFactory("scip_direct").solve(
+                model,
+                time_limit=settings.time_limit,
+                abs_gap=_GAP * _OBJECTIVE_SIZE,
+                solver_options=_DEFAULTS | {"display/verblevel": 4 * settings.log} | dict(settings.options),
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+            )
     except (KeyError, ValueError, TypeError) as error:
         if not settings.options:
             raise

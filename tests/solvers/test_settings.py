@@ -114,3 +114,11 @@ def test_threads_do_not_disturb_each_other():
     several = [TANDEM.replace(theta=size) for size in np.linspace(1e5, 2e5, 40)]
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(solve, several)) == list(map(solve, several))
+
+
+def test_scip_survives_more_output_than_a_pipe_holds():
+    chatty = ["solve", "--solver", "scip", "--option", "display/verblevel=5", "--option", "display/lpinfo=true"]
+    logged = run(*chatty, "--log", timeout=90)
+    assert len(logged.stderr) > 1 << 16
+    assert "optimal" in logged.stdout
+    assert run(*chatty, timeout=90).stdout == logged.stdout
