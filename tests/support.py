@@ -17,6 +17,10 @@ REFERENCE = ROOT / "tests" / "reference"
 POUNCE = str(Path(find_spec("pounce").origin).parent / "bin" / "pounce")
 COMMAND = [sys.executable, "-m", "releaseopt.scripts.main"]
 EVERY_SOLVER = ("ipopt", "uno", "slsqp", "scip", "reduced", "pyomo:ipopt")
+# Wood (1996): cumulative CPU hours at the end of each week.
+TANDEM_HOURS = [
+    519, 968, 1430, 1893, 2490, 3058, 3625, 4422, 5218, 5823, 6539, 7083, 7487, 7846, 8205, 8564, 8923, 9282, 9641, 10000,
+]  # fmt: skip
 
 SURVIVAL = {
     "logistic": lambda x, c: (1 + c) * np.exp(-x) / (1 + c * np.exp(-x)),
