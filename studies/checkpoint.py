@@ -69,7 +69,7 @@ class Checkpoint:
                 self.save()
         finally:
             self._lock.release()
-        if kind is None or not self._parts:
+        if kind is None or not any(self.folder.glob("part-*")):
             # The first part goes first, so that a removal that is cut short leaves nothing to adopt.
             for part in self._parts:
                 part.unlink()

@@ -54,7 +54,9 @@ def test_layouts_of_counts(columns):
 
 
 def test_it_says_how_the_file_was_read():
-    assert table({"T": WEEKS, "CFC": TOTALS}).description.startswith("20 intervals, 100 faults, cumulative counts from CFC")
+    assert table({"T": WEEKS, "CFC": TOTALS}).description.startswith(
+        "20 intervals, 100 faults, cumulative counts from CFC"
+    )
 
 
 def test_flags_name_the_columns():
@@ -123,14 +125,22 @@ def test_flags_settle_the_doubts():
 
 
 def bug_days():
-    days = [date(2024, 1, 1) + timedelta(days=7 * week + n % 7) for week, count in enumerate(COUNTS) for n in range(count)]
+    days = [
+        date(2024, 1, 1) + timedelta(days=7 * week + n % 7) for week, count in enumerate(COUNTS) for n in range(count)
+    ]
     return np.random.default_rng(0).permutation(days)
 
 
 @pytest.mark.parametrize("form", ["%d/%b/%y 3:07 PM", "%Y-%m-%d 23:59", "%m/%d/%Y", "%d.%m.%Y 08:15", "%b %d, %Y"])
 def test_a_jira_export_in_any_order(form):
     days = [day.strftime(form) for day in bug_days()]
-    columns = {"Summary": 'It says "no",\nthen stops', "Issue key": "X-1", "Issue id": 7, "Created": days, "Updated": days}
+    columns = {
+        "Summary": 'It says "no",\nthen stops',
+        "Issue key": "X-1",
+        "Issue id": 7,
+        "Created": days,
+        "Updated": days,
+    }
     faults = table(columns | {"Time Spent": 60, "Due date": None, "Custom field (Sprint)": 3}, end="2024-05-19")
     assert (list(faults.times), list(faults.counts), faults.time_unit) == (WEEKS, COUNTS, "week")
 

@@ -115,7 +115,12 @@ def test_a_bad_table_is_refused_whole(content, message):
 
 def test_a_kept_column_and_a_label_are_unchanged():
     results = batch("scenario,Owner,a\n007,1e5,100", keep=["owner"])
-    assert results.iloc[0, :4].to_dict() == {"scenario": "007", "Owner": "1e5", "initial_faults": 100, "status": "optimal"}
+    assert results.iloc[0, :4].to_dict() == {
+        "scenario": "007",
+        "Owner": "1e5",
+        "initial_faults": 100,
+        "status": "optimal",
+    }
 
 
 def test_a_bad_row_names_its_cell_and_the_rest_run():

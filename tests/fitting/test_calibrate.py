@@ -12,7 +12,9 @@ def growth(case):
 
 
 def test_the_fit_holds_p_and_epsilon_unless_asked_for_the_papers_procedure():
-    assert growth(calibrate(TANDEM, "tandem", "logistic", "lse")) == pytest.approx((108.666, 0.177643, 1.14197), rel=2e-5)
+    assert growth(calibrate(TANDEM, "tandem", "logistic", "lse")) == pytest.approx(
+        (108.666, 0.177643, 1.14197), rel=2e-5
+    )
     papers = calibrate(TANDEM, "tandem", "logistic", "lse", perfect_debugging=True)
     assert growth(papers) == pytest.approx((110.8287, 0.172062, 1.20465), rel=2e-5)
     assert (papers.fix_probability, papers.error_generation) == (0.96, 0.023)

@@ -51,7 +51,9 @@ def test_all_curves_on_tandem():
     assert by_curve["log_likelihood"][list(reference)].to_dict() == pytest.approx(reference, abs=1e-4)
     assert by_curve["status"]["pareto"] == "at_limit"
     assert fits["aic"].dropna().is_monotonic_increasing
-    assert list(by_curve.loc["exponential", ["aic", "bic"]]) == pytest.approx([89.7032, 85.7032 + 2 * np.log(20)], abs=1e-3)
+    assert list(by_curve.loc["exponential", ["aic", "bic"]]) == pytest.approx(
+        [89.7032, 85.7032 + 2 * np.log(20)], abs=1e-3
+    )
     assert by_curve["remaining_faults"]["logistic"] == pytest.approx(4.240, abs=1e-3)
     assert fits.attrs["laplace"] == pytest.approx(-5.879, abs=5e-4)
 
@@ -83,7 +85,10 @@ def test_the_curve_and_its_parameters_are_recovered_from_failure_times():
 @given(st.sampled_from(list(SURVIVAL)), st.integers(0, 10**6))
 def test_a_general_optimiser_from_the_truth_finds_nothing_better(curve, seed):
     rng = np.random.default_rng(seed)
-    times, truth = np.cumsum(rng.uniform(0.5, 1.5, 25)), (rng.uniform(80, 500), rng.uniform(0.06, 0.2), rng.uniform(0.8, 3))
+    times, truth = (
+        np.cumsum(rng.uniform(0.5, 1.5, 25)),
+        (rng.uniform(80, 500), rng.uniform(0.06, 0.2), rng.uniform(0.8, 3)),
+    )
     drawn = rng.poisson(means(curve, *truth, times))
     best = fit(counts(drawn, times), curve).iloc[0]
 
@@ -101,7 +106,8 @@ def test_a_general_optimiser_from_the_truth_finds_nothing_better(curve, seed):
 @pytest.mark.parametrize("factor", [1e-4, 3600])
 def test_the_unit_of_time_makes_no_difference(method, factor):
     hours, other = (
-        fit(counts(TANDEM.counts, np.array(TANDEM_HOURS) * scale), method=method).set_index("curve") for scale in (1, factor)
+        fit(counts(TANDEM.counts, np.array(TANDEM_HOURS) * scale), method=method).set_index("curve")
+        for scale in (1, factor)
     )
     other = other.loc[hours.index]
     assert list(other["status"]) == list(hours["status"])

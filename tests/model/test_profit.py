@@ -61,7 +61,9 @@ def test_an_infeasible_case_still_builds():
 def test_the_pyomo_model_holds_the_published_formulas(case):
     assume(solve(case, "reduced").status == "optimal")
     m = build_model(case)
-    profit, cost, sales, _ = closed_forms(case, *(x.value for x in (m.release_time, m.price, m.warranty, m.fix_probability)))
+    profit, cost, sales, _ = closed_forms(
+        case, *(x.value for x in (m.release_time, m.price, m.warranty, m.fix_probability))
+    )
     assert (pyo.value(m.total_cost), m.sales.value) == pytest.approx((cost, sales), rel=1e-6)
     assert pyo.value(m.profit) == pytest.approx(profit, abs=1e-6 * (cost + pyo.value(m.revenue)))
     for equation in m.component_data_objects(pyo.Constraint):

@@ -66,10 +66,15 @@ def test_a_change_of_units_changes_nothing(solver, case, time, money):
         if parameter.unit in factors and isinstance(getattr(case, name), float)
     }
     # θ is demand at W = 1, so it carries a unit of time too.
-    plan, other = planned(case, solver), solve(case.replace(**changes, theta=case.market_size / time**case.warranty_elasticity), solver)
+    plan, other = (
+        planned(case, solver),
+        solve(case.replace(**changes, theta=case.market_size / time**case.warranty_elasticity), solver),
+    )
     assert other.status == "optimal", other.message
     value, scale = merit(case, plan)
-    assert merit(case, other)[0] / (time if case.objective == "time" else money) == pytest.approx(value, abs=1e-7 * scale)
+    assert merit(case, other)[0] / (time if case.objective == "time" else money) == pytest.approx(
+        value, abs=1e-7 * scale
+    )
     assert other.sales == pytest.approx(plan.sales, rel=1e-3)
 
 

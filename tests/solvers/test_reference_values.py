@@ -71,7 +71,9 @@ def test_the_earliest_release_gets_its_best_price(solver):
 
 def test_the_lambda0_study():
     table = sweep(TANDEM.replace(P=1300), {"lambda0": [0.10, 0.05, 0.04, 0.03, 0.02, 0.01]})
-    assert list(table["release_time"]) == pytest.approx([21.1527, 21.1527, 21.6592, 22.7488, 24.0580, 25.7025], abs=5e-5)
+    assert list(table["release_time"]) == pytest.approx(
+        [21.1527, 21.1527, 21.6592, 22.7488, 24.0580, 25.7025], abs=5e-5
+    )
     assert list(table["sales"]) == pytest.approx([102_982, 102_982, 103_874, 105_987, 109_038, 114_459], abs=0.5)
     profits = [128_285_187, 128_285_187, 128_126_017, 126_100_052, 116_266_039, 48_400_640]
     assert list(table["profit"]) == pytest.approx(profits, abs=1)
@@ -82,7 +84,8 @@ def test_the_papers_printed_plan_earns_less():
 
 
 @pytest.mark.parametrize(
-    ("solver", "share"), [("ipopt", 1), ("reduced", 1), ("uno", 0.98), ("slsqp", 0.98), ("scip", 0.9), ("pyomo:ipopt", 0.98)]
+    ("solver", "share"),
+    [("ipopt", 1), ("reduced", 1), ("uno", 0.98), ("slsqp", 0.98), ("scip", 0.9), ("pyomo:ipopt", 0.98)],
 )
 def test_the_304_scenarios(solver, share):
     optima = pd.read_csv(REFERENCE / "optima.csv")
