@@ -1,6 +1,7 @@
 """Text files in whatever encoding they were saved."""
 
 import codecs
+import warnings
 from pathlib import Path
 
 from releaseopt.data.errors import InputError
@@ -38,6 +39,19 @@ def _first_undecodable_block(path: Path, encoding: str) -> bytes | None:
                 return None
 
 
+def _refuse_damaged_utf8(path: Path, block: bytes) -> None:
+    """Text in a code page is seldom valid UTF-8 by chance, so a block that mostly is has a stray byte."""
+    text = block.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    if sum(not letter.isascii() for letter in text) - broken <= 3 * broken:
+        return
+    with path.open(encoding="utf-8", errors="replace") as file:
+        line = next(number for number, content in enumerate(file, 1) if "\ufffd" in content)
+    raise InputError(
+        f"{path}, line {line}: a byte is not UTF-8, though the rest is. Retype the line, or give --encoding."
+    )
+
+
 def _code_page(block: bytes) -> str:
     # Western text has lone accented letters. Detectors guess badly on so little, so they only get the rest.
     sample = b"\n".join(line for line in block.splitlines() if not line.isascii())[:20_000]
@@ -61,7 +75,14 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
         block = _first_undecodable_block(path, "utf-8")
         if block is None:
             return "utf-8"
+        _refuse_damaged_utf8(path, block)
         encoding = _code_page(block)
+        warnings.warn(
+            f"{path} is not UTF-8, and was read as {encoding}. If its text looks wrong, save it as UTF-8 "
+            "or, for a table, give --encoding.",
+            UnicodeWarning,
+            stacklevel=1,
+        )
     try:
         b"x".decode(encoding, "ignore")
     except LookupError:

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
@@ -47,6 +48,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # λ must not crash a terminal that lacks it
+    warnings.showwarning = lambda message, *_, **__: note(str(message))
     try:
         application(sys.argv[1:])(prog_name="releaseopt")
     except NoPlanError as error:

@@ -51,6 +51,18 @@ def test_a_text_file_gives_the_clean_result(content):
     assert_as_clean(batch(content))
 
 
+def test_a_guessed_code_page_is_named_and_can_be_overruled():
+    content = "scenario,a\nŁódź,100".encode("cp1250")
+    with pytest.warns(UnicodeWarning, match="was read as cp1252.*--encoding"):
+        batch(content)
+    assert batch(content, encoding="cp1250")["scenario"][0] == "Łódź"
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file():
+    with pytest.raises(InputError, match="line 3: a byte is not UTF-8"):
+        batch("scenario,a\nZoë Müller-Façadé,100\n".encode() + b"caf\xe9,90")
+
+
 def test_a_workbook_with_a_title_notes_and_text_numbers():
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
