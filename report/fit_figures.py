@@ -60,5 +60,5 @@ def risk_figure(case: Case, found: "Risk") -> Figure:
             panel.axvline(time, label=name, **line_style(number))
     panel.set(xlabel=label(f"best {with_unit(case, 'release_time')}"), ylabel="draws")
     panel.set_title(f"The best release time in the {len(times):,} of {found.draws:,} draws that have a plan")
-    panel.legend()
+    figure.legend(loc="outside lower center", ncols=2)
     return figure

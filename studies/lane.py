@@ -52,6 +52,24 @@ def joined(pieces: list[Columns]) -> Columns:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
+def _packed(columns: Columns) -> Columns:
+    """Most columns hold one value throughout, and that is sent once."""
+
+    def is_constant(values: Any) -> bool:
+        bits = values if values.dtype == object else values.view(np.int64)
+        return bool(bits[0] == bits[-1] and (bits == bits[0]).all())
+
+    return {name: values[:1] if is_constant(values) else values for name, values in columns.items()}
+
+
+def _unpacked(columns: Columns, count: int) -> Columns:
+    return {name: values if len(values) == count else values.repeat(count) for name, values in columns.items()}
+
+
+def _solve_packed(columns: Columns, count: int, settings: Settings) -> Columns:
+    return _packed(solve_columns(_unpacked(columns, count), settings))
+
+
 class Lane:
     """Used by one thread at a time, except that any thread may close it."""
 
@@ -88,7 +106,7 @@ class Lane:
         try:
             if self._executor is None:
                 self._submit(_load, settings.solver).result(_START_SECONDS)
-            return dict(self._submit(solve_columns, columns, settings).result(patience))
+            return _unpacked(self._submit(_solve_packed, _packed(columns), count, settings).result(patience), count)
         except TimeoutError:
             cause, retry = f"gave no answer in {patience:g} s, and was stopped", False
         except BrokenExecutor:

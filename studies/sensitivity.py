@@ -159,8 +159,8 @@ def headroom(case: Case, plan: Plan) -> list[str]:
         if name in held:
             notes.append(f"{name} binds.")
         elif target:
-            edge = f"{reached:.6g} ({reached / target - 1:+.1%})"
-            notes.append(f"{name} does not bind. It starts to at {edge}, where the slopes change.")
+            edge = f"{reached:,.6g} ({reached / target - 1:+.1%})"
+            notes.append(f"{name} does not bind. It starts to bind at {edge}, where the slopes change.")
     return notes
 
 
