@@ -69,7 +69,8 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
         version = _take(entries, "format_version")
         if version and str(version[2]).removesuffix(".0") != str(FORMAT_VERSION):
             raise InputError(
-                f"{version[0]}format_version is {version[2]!r}, not {FORMAT_VERSION}. Correct it, or get a newer releaseopt."
+                f"{version[0]}format_version is {version[2]!r}, not {FORMAT_VERSION}. "
+                "Correct it, or get a newer releaseopt."
             )
         base = _take(entries, "base")
         if base is None:

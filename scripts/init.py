@@ -42,7 +42,7 @@ def command(
         heading.append(f"Fitted by {data.method} to {Path(data.faults).name}: {faults.description}.")
         if not data.perfect_debugging:
             heading.append(
-                "The fit held fix_probability and error_generation. If you change them, solve with --faults."
+                "The fit held fix_probability and error_generation. If you change them, add --faults and --curve."
             )
     write_text(path, case_as_toml(case, heading, remarks))
     note(f"Written to {path}. Replace its placeholders, then run: releaseopt solve {path}")

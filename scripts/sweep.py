@@ -9,6 +9,7 @@ from typer import Option
 from releaseopt.data.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.schema import FREE
+from releaseopt.report.words import figure
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.printing import finish_table, resumable, say, say_table
 
@@ -42,7 +43,7 @@ def _print(results: Any, columns: list[str], shown: list[str]) -> None:
         say(f"... and {len(results) - _MOST_PRINTED:,} more rows. --out writes them all.")
     explained = results[results["message"] != ""]
     for *values, message in explained[[*columns, "message"]].head(_MOST_MESSAGES).itertuples(index=False):
-        say(f"At {', '.join(map(str, values))}: {message}")
+        say(f"At {', '.join(map(figure, values))}: {message}")
     if len(explained) > _MOST_MESSAGES:
         say(f"... and {len(explained) - _MOST_MESSAGES:,} more without a plan. --out writes the reason for each.")
 

@@ -19,7 +19,8 @@ COMMAND = [sys.executable, "-m", "releaseopt.scripts.main"]
 EVERY_SOLVER = ("ipopt", "uno", "slsqp", "scip", "reduced", "pyomo:ipopt")
 # Wood (1996): cumulative CPU hours at the end of each week.
 TANDEM_HOURS = [
-    519, 968, 1430, 1893, 2490, 3058, 3625, 4422, 5218, 5823, 6539, 7083, 7487, 7846, 8205, 8564, 8923, 9282, 9641, 10000,
+    519, 968, 1430, 1893, 2490, 3058, 3625, 4422, 5218, 5823, 6539, 7083, 7487,
+    7846, 8205, 8564, 8923, 9282, 9641, 10000,
 ]  # fmt: skip
 
 SURVIVAL = {
@@ -33,6 +34,10 @@ SURVIVAL = {
     "gumbel": lambda x, c: np.expm1(-c * np.exp(-x)) / np.expm1(-c),
     "frechet": lambda x, c: -np.expm1(-(x**-c)),
 }
+
+
+def files_in(folder="."):
+    return sorted(path.name for path in Path(folder).iterdir())
 
 
 def solver_keywords(solver):

@@ -25,7 +25,7 @@ def test_a_case_is_frozen_and_replace_copies():
 def test_names_match_in_any_case_and_symbols_exactly():
     case = TANDEM.replace(**{"P": 1300, "p": "90%", "Market_Size": "1e6", "λ₀": 0.03})
     assert (case.price, case.fix_probability, case.market_size, case.max_unreliability) == (1300, 0.9, 1e6, 0.03)
-    with pytest.raises(InputError, match="unknown name 'x0'. Did you mean X0"):
+    with pytest.raises(InputError, match=r"unknown name 'x0'. Did you mean X0"):
         TANDEM.replace(x0=1)
 
 

@@ -70,7 +70,7 @@ def test_series_in_rows_and_a_sheet():
         pd.DataFrame({"FT": TIMES}).to_excel(book, sheet_name="old", index=False)
         pd.DataFrame({"T": WEEKS, "FC": COUNTS}).to_excel(book, sheet_name="new", index=False)
     assert list(read_faults("book.xlsx", sheet="new").counts) == COUNTS
-    with pytest.raises(InputError, match="old, new.*--sheet"):
+    with pytest.raises(InputError, match=r"old, new.*--sheet"):
         read_faults("book.xlsx")
 
 

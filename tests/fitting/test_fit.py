@@ -31,10 +31,14 @@ def shape_of(row):
     ("keywords", "values", "score"),
     [
         ({"method": "lse"}, (110.8287, 0.172062, 1.20465), {"sse": 179.584}),
-        ({"method": "lse", "fix_probability": 0.96, "error_generation": 0.023}, (108.666, 0.177643, 1.14197), {"sse": 180.911}),
+        (
+            {"method": "lse", "fix_probability": 0.96, "error_generation": 0.023},
+            (108.666, 0.177643, 1.14197),
+            {"sse": 180.911},
+        ),
         ({}, (104.240, 0.203430, 1.43665), {"log_likelihood": -41.5555}),
     ],
-)  # fmt: skip
+)
 def test_the_logistic_fits_of_tandem(keywords, values, score):
     best = fit("tandem", "logistic", **keywords).iloc[0]
     assert list(best[PARAMETERS]) == pytest.approx(values, rel=2e-5)

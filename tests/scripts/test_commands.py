@@ -9,7 +9,7 @@ import pytest
 
 from releaseopt import calibrate, load_case, solve
 from releaseopt.scripts.main import COMMANDS
-from support import COMMAND, TANDEM, run
+from support import COMMAND, TANDEM, files_in, run
 
 
 def printed(*arguments):
@@ -120,4 +120,4 @@ def test_the_papers_study():
         [sys.executable, "-m", "releaseopt.scripts.study", "study"], text=True, encoding="utf-8"
     )
     assert all(figure in shown for figure in ("132,219,294", "128,285,187", "48,400,640"))
-    assert sorted(os.listdir("study")) == ["lambda0.csv", "lambda0.png"]
+    assert files_in("study") == ["lambda0.csv", "lambda0.png"]

@@ -54,12 +54,14 @@ CHANGES = {
     "a bound": lambda m: m.x[1].setub(4.5),
     "a fixed variable": lambda m: m.x[0].fix(1.2),
     "a new constraint": lambda m: m.add_component("extra", pyo.Constraint(expr=m.x[3] >= 1.6)),
-    "a constraint in a block": lambda m: m.add_component("b", pyo.Block(rule=lambda b: setattr(b, "c", pyo.Constraint(expr=m.x[3] >= 1.6)))),
+    "a constraint in a block": lambda m: m.add_component(
+        "b", pyo.Block(rule=lambda b: setattr(b, "c", pyo.Constraint(expr=m.x[3] >= 1.6)))
+    ),
     "a deactivated constraint": lambda m: m.product.deactivate(),
     "a rewritten constraint": lambda m: m.sphere.set_value(sum(x**2 for x in m.x.values()) == 30),
     "a rewritten expression": lambda m: m.cost.set_value(sum(m.x.values())),
     "the sense": lambda m: m.goal.set_sense(pyo.maximize),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)

@@ -6,7 +6,11 @@ from releaseopt import InputError, solve
 from support import EVERY_SOLVER, TANDEM, brute_force, solver_keywords
 
 NO_PLAN = {
-    "too early": ({"T_max": 18}, "infeasible", ["λ₀ = 0.05 is first met at week 20.72", "release_time_max is 18", "0.08852"]),
+    "too early": (
+        {"T_max": 18},
+        "infeasible",
+        ["λ₀ = 0.05 is first met at week 20.72", "release_time_max is 18", "0.08852"],
+    ),
     "fixed too early": ({"T": 18}, "infeasible", ["release_time is 18"]),
     "too few sales": ({"X0": 1e6, "T_max": 25}, "infeasible", ["X₀ = 1e+06 cannot be met", "Lower min_sales"]),
     "too dear": ({"P": 3000, "T_max": 25}, "infeasible", ["price = 3000", "lower price to"]),
@@ -15,7 +19,7 @@ NO_PLAN = {
     "demand outruns cost": ({"m": 0.05}, "unbounded", ["without limit"]),
     "a bound past the zero": ({"S2": 0, "T_max": 40}, "unbounded", ["still above zero"]),
     "the price runs off": ({"X0": 0, "C2": 1e12}, "unbounded", ["price runs off", "min_sales"]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("solver", EVERY_SOLVER)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from releaseopt import InputError, run_batch, solve, sweep
-from support import COMMAND, REFERENCE, TANDEM, run
+from support import COMMAND, REFERENCE, TANDEM, files_in, run
 
 TABLE = 'scenario,T_max,P\n=1+1,,1300\n"@x, ""y""",18,\nbad,-1,free\n'
 READERS = {
@@ -40,7 +40,7 @@ def test_every_format_keeps_the_order_every_digit_and_text_as_text(suffix):
     assert results.loc[0, list(numbers)].to_dict() == numbers
     guard = "'" if suffix in (".csv", ".tsv") else ""
     assert list(results["scenario"]) == [f"{guard}=1+1", f'{guard}@x, "y"', "bad"]
-    assert sorted(os.listdir()) == ["in.csv", f"out{suffix}", f"out{suffix}.meta.json"]
+    assert files_in() == ["in.csv", f"out{suffix}", f"out{suffix}.meta.json"]
     if suffix == ".xlsx":
         assert openpyxl.load_workbook("out.xlsx").active["A2"].data_type == "s"
 
@@ -66,7 +66,7 @@ def test_a_bad_output_is_refused_and_the_input_is_kept(out):
 def test_a_failed_run_leaves_an_older_result():
     Path("out.csv").write_text("older")
     assert run("batch", "in.csv", "--out", "out.csv", "--option", "no_such=1").returncode == 2
-    assert (Path("out.csv").read_text(), sorted(os.listdir())) == ("older", ["in.csv", "out.csv"])
+    assert (Path("out.csv").read_text(), files_in()) == ("older", ["in.csv", "out.csv"])
 
 
 def test_a_terminal_gets_a_progress_bar():

@@ -14,7 +14,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from support import COMMAND, POUNCE, run
+from support import COMMAND, POUNCE, files_in, run
 
 BATCH = ["batch", "in.csv", "--out", "out.csv"]
 SCENARIOS = pd.DataFrame({"market_size": np.linspace(1e5, 2e5, 2_000)})
@@ -74,7 +74,7 @@ def assert_resumes_to(unbroken):
     assert Path("out.csv").read_text() == "older"
     assert run(*BATCH, "--resume").returncode == 0
     assert Path("out.csv").read_bytes() == unbroken
-    assert sorted(os.listdir()) == ["in.csv", "out.csv", "out.csv.meta.json"]
+    assert files_in() == ["in.csv", "out.csv", "out.csv.meta.json"]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
