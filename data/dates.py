@@ -1,11 +1,13 @@
 """Dates as trackers and spreadsheets write them. Only the day counts; any time of day is left out."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 
 from releaseopt.data.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+NUMBERED_PERIOD = r"(?i)^(week|wk|w|day|month|sprint|iteration)[ .]*([0-9]+)$"
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _PARTS = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
@@ -52,6 +54,19 @@ def date_readings(text: str, stated: str | None = None) -> dict[str, date]:
     else:
         orders = {order: order for order in ([stated] if stated else ["dmy"] if separator == "." else ["dmy", "mdy"])}
     return {key: day for key, order in orders.items() if (day := _from_parts(order, (first, second, third)))}
+
+
+def period_start(text: str, weekly: bool) -> date | None:
+    """The first day of a month such as 2024-01 or Jan-24, or of an ISO week such as 2024-W01."""
+    if named := re.fullmatch(r"([a-z]{3,9})[-/. ']+([0-9]{2}|[0-9]{4})", text.lower()):
+        return _from_parts("myd", (*named.groups(), "1"))
+    numbered = re.fullmatch(r"([0-9]{4})([-/]|[- ]?w)([0-9]{1,2})", text.lower())
+    if numbered and (weekly or "w" in numbered[2]):
+        with suppress(ValueError):
+            return date.fromisocalendar(int(numbered[1]), int(numbered[3]), 1)
+    elif numbered:
+        return _from_parts("ymd", (numbered[1], numbered[3], "1"))
+    return None
 
 
 def read_dates(places: dict[str, str], stated: str | None) -> dict[str, date]:

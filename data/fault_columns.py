@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from releaseopt.data.cells import decimal_mark, distinct_texts, marks_shown, mask, read_numbers, split_cells
-from releaseopt.data.dates import DATE_ORDERS, date_readings, read_dates
+from releaseopt.data.dates import DATE_ORDERS, NUMBERED_PERIOD, date_readings, period_start, read_dates
 from releaseopt.data.errors import InputError, not_one_of, refuse
-from releaseopt.data.fault_headers import role_of
+from releaseopt.data.fault_headers import role_of, unit_of_header
 from releaseopt.data.schema import Array
 from releaseopt.data.table import Dialect
 from releaseopt.data.table_reader import open_table
@@ -20,7 +20,6 @@ from releaseopt.data.table_reader import open_table
 MOST_ROWS = 2_000_000
 PERIODS = ("day", "week", "fortnight", "month", "quarter")
 _LARGEST = 1e100
-_LABELLED = r"(?i)^(?:week|wk|w|day|month|sprint)[ .]*([0-9]+)$"
 
 
 @dataclass(frozen=True)
@@ -47,15 +46,18 @@ class Layout:
 class FaultColumns:
     def __init__(self, source: Any, layout: Layout, dialect: Dialect) -> None:
         self.layout = layout
+        self.end = layout.end  # a layout with dates turns it into a time on the file's clock
         named = {
             name.strip().casefold() for name in (layout.time_column, layout.count_column, layout.date_column) if name
         }
+        if any(role_of(str(name)) for name in getattr(getattr(source, "index", None), "names", ())):
+            source = source.reset_index(allow_duplicates=True)
         self.table = open_table(
             source, lambda header: header.strip().casefold() in named or bool(role_of(header)), dialect
         )
         self.headers = self.table.headers
         self.roles = [role_of(header) for header in self.headers]
-        wanted = [n for n, header in enumerate(self.headers) if self.roles[n] or header.casefold() in named]
+        wanted = [n for n, header in enumerate(self.headers) if n == 0 or self.roles[n] or header.casefold() in named]
         self._parts: dict[int, list[Any]] = {position: [] for position in wanted}
         lines, shown, count = [], set(), 0
         for chunk in self.table.chunks():
@@ -66,7 +68,7 @@ class FaultColumns:
                 raise InputError(f"{self.table.name} has over {MOST_ROWS:,} rows. Count its faults per period.")
             for position, parts in self._parts.items():
                 parts.append(split_cells(chunk.columns[position]))
-                shown |= marks_shown(parts[-1][1])
+                shown |= marks_shown(parts[-1][1]) if position or self.roles[0] or named else set()
         if not lines:
             raise InputError(f"{self.table.name} has no rows under its header. Add the faults.")
         self.lines = np.concatenate(lines)
@@ -109,8 +111,8 @@ class FaultColumns:
         stored, text = self._cells(position)
         if self.roles[position] == "indicator":
             text = pc.replace_substring(pc.replace_substring(pc.utf8_lower(text), "true", "1"), "false", "0")
-        elif not whole and mask(pc.match_substring_regex(text, _LABELLED)).all():
-            text = pc.replace_substring_regex(text, _LABELLED, r"\1")
+        elif not whole and self.label_of(position):
+            text = pc.replace_substring_regex(text, NUMBERED_PERIOD, r"\2")
         values, odd = read_numbers(text, self._decimal)
         errors = sorted((row, error) for _, rows, error in odd for row in rows.tolist())
         refuse([f"{self.place(row, position)}: {error}" for row, error in errors], most=10)
@@ -122,6 +124,31 @@ class FaultColumns:
         if whole:
             self.refuse_where(values % 1 != 0, position, "{} is not a whole number of faults. Correct it.", values)
         return np.asarray(values)
+
+    def label_of(self, position: int) -> str | None:
+        """The first cell, if all are such as "Week 3"."""
+        text = self._cells(position)[1]
+        return text[0].as_py() if mask(pc.match_substring_regex(text, NUMBERED_PERIOD)).all() else None
+
+    def unit(self, position: int) -> str | None:
+        return unit_of_header(self.headers[position]) or unit_of_header(self.label_of(position) or "")
+
+    def loose_numbers(self, position: int) -> Array:
+        """NaN where a cell is no number."""
+        stored, text = self._cells(position)
+        return np.asarray(np.fmax(stored, read_numbers(text, self._decimal)[0]))
+
+    def holds_numbers(self, position: int, below: float = np.inf) -> bool:
+        return bool(np.mean(self.loose_numbers(position) < below) > 0.5)
+
+    def period_starts(self, position: int) -> Array | None:
+        """The first days, if every cell names a month or a week."""
+        text, weekly = self._cells(position)[1], self.unit(position) == "week"
+        if text.null_count or not period_start(text[0].as_py(), weekly):
+            return None
+        days = np.array([period_start(each, weekly) for each in text.to_pylist()], "datetime64[D]")
+        self.refuse_where(np.isnat(days), position, "it is no month or week, as the first row is. Correct it.")
+        return days
 
     def holds_dates(self, position: int) -> bool:
         first = self._cells(position)[1].drop_null()[:5].to_pylist()

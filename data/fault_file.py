@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from releaseopt.data.dates import date_readings
 from releaseopt.data.errors import InputError
-from releaseopt.data.fault_columns import FaultColumns, Layout
-from releaseopt.data.fault_headers import unit_of_header, words_of
+from releaseopt.data.fault_columns import PERIODS, FaultColumns, Layout
+from releaseopt.data.fault_headers import words_of
 from releaseopt.data.fault_periods import dated_ends, tracker_faults
+from releaseopt.data.fault_roles import settle_roles
 from releaseopt.data.faults import Faults
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.schema import Array
@@ -85,22 +87,37 @@ def _hits(columns: FaultColumns, default: float) -> Array:
     return hits
 
 
+def _is_dated(columns: FaultColumns, clock: int) -> bool:
+    if columns.layout.date_column or columns.holds_dates(clock) or "date" in words_of(columns.headers[clock]):
+        return True
+    if columns.period_starts(clock) is not None:
+        return True
+    values = columns.loose_numbers(clock)
+    if columns.layout.lengths is None and values[0] > max(1_000, 20 * np.ptp(values)) and np.ptp(values):
+        if columns.unit(clock) in (None, *PERIODS) and date_readings(f"{values[0]:.0f}"):
+            return True  # such as 20240107, or a spreadsheet's serial day
+        text = "testing starts at 0, so {} looks like a date or a meter. Count from the start, or give --elapsed."
+        columns.refuse_where(np.arange(len(values)) == 0, clock, text, values)
+    return False
+
+
 def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
     layout, headers = columns.layout, columns.headers
     is_pysrat = sorted(map(str.lower, headers)) in (["fault", "time"], ["fault", "indicator", "time"])
     lengths, unit = layout.lengths, None
+    notes: list[str] = []
     if clock is None:
         if not all(columns.roles):
             columns.fail(f"none of {', '.join(headers)} is known as a clock. Name it with --time-column.")
         times, how = np.arange(1.0, len(columns.lines) + 1), "one interval per row"
-    elif layout.date_column or columns.holds_dates(clock) or "date" in words_of(headers[clock]):
-        (times, how), unit = dated_ends(columns, clock), layout.period
+    elif _is_dated(columns, clock):
+        (times, how, notes), unit = dated_ends(columns, clock), layout.period
     else:
         if lengths is None and is_pysrat and "indicator" not in columns.roles:
             lengths = not _is_running_total(columns, clock, columns.numbers(clock), "--elapsed", "--lengths")
         elif lengths is None:
             lengths = is_pysrat or columns.roles[clock] in ("length", "between")
-        times, unit = (_times(columns, clock, lengths, "indicator" in columns.roles), unit_of_header(headers[clock]))
+        times, unit = (_times(columns, clock, lengths, "indicator" in columns.roles), columns.unit(clock))
         how = f"interval {'lengths' if lengths else 'ends'} from {headers[clock]}"
     counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
     hits, spans = _hits(columns, 0), np.diff(times, prepend=0)
@@ -108,7 +125,8 @@ def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None
     columns.refuse_where((spans == 0) & (counts > 0), clock or 0, text, counts)
     if hits.any():
         how, counted = f"times between failures from {headers[clock or 0]}", counted if counts.any() else ""
-    notes = []
+    if clock is None and len(counts) > 4 and 0 < counts[-1] == counts[:-1].sum() > counts[:-1].max():
+        columns.fail(f"its last row, {counts[-1]:g}, is the sum of the others. Remove it, or add a column of times.")
     if len(spans) > 3 and np.ptp(spans[1:]) == 0 and spans[0] > spans[1]:
         notes.append(f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}.")
     kept = (spans > 0) | (hits > 0)
@@ -129,7 +147,7 @@ def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> F
         )
         columns.refuse_where(np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps)
     how = f"{'times between failures' if lengths else 'failure times'} from {header}"
-    return Faults(times, np.zeros(len(times)), hits, how, unit_of_header(header))
+    return Faults(times, np.zeros(len(times)), hits, how, columns.unit(clock))
 
 
 def _first_of(columns: FaultColumns, roles: tuple[str, ...], flag: str) -> int | None:
@@ -205,9 +223,10 @@ def locate(source: Any) -> Any:
 
 def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     columns = FaultColumns(locate(source), layout, dialect)
+    settle_roles(columns)
     faults = _faults_in(columns)
-    if layout.end is not None and not faults.description.startswith("dates from"):
-        faults = _until(faults, layout.end)
+    if columns.end is not None:
+        faults = _until(faults, columns.end)
     if not len(faults.times) or not faults.total:
         columns.fail("it holds no faults, so there is nothing to fit. Check the file and its columns.")
     if len(np.unique(faults.times)) < LEAST_ROWS:

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from releaseopt.data.dates import NUMBERED_PERIOD
+
 _EXACT = {
     "fc": "counts",
     "cfc": "cumulative",
@@ -13,14 +15,21 @@ _EXACT = {
     "t": "clock",
     "is failure": "indicator",
     "indicator": "indicator",
+    "open date": "created",
 }
 _UNITS = {"week": "week", "wk": "week", "day": "day", "month": "month", "hour": "hour", "hr": "hour"}
-_UNITS |= {name: name for name in ("minute", "second", "year", "quarter", "fortnight")}
-_TIME = {*_UNITS, "time", "period", "interval", "sprint", "iteration", "date"}
-_FAULTS = {"fault", "failure", "defect", "bug", "error", "issue", "count", "found", "detected", "incident"}
+_UNITS |= {name: name for name in ("minute", "second", "year", "quarter", "fortnight", "sprint", "iteration")}
+_TIME = {*_UNITS, "time", "period", "interval", "date"}
+_NOUNS = {"fault", "failure", "defect", "bug", "error", "issue", "incident"}
+_FAULTS = {*_NOUNS, "count", "found", "detected"}
 _CUMULATIVE = {"cumulative", "cumulated", "accumulated", "cumul", "cum", "running", "far"}
-_CREATED = {"created", "creation", "opened", "reported", "submitted", "filed"}
+_CREATED = {"created", "creation", "opened", "reported", "submitted", "filed", "raised", "logged"}
 _NOT_FOUND = {"corrected", "fixed", "closed", "resolved", "removed", "open", "remaining", "updated", "due", "rate"}
+_NOT_FOUND |= {"fix", "close", "closure", "resolution", "reopened", "backlog", "planned", "expected", "predicted"}
+_PER_INTERVAL = {"new", "per", "weekly", "daily", "monthly", "this"}
+# A header with any other word counts only some of the faults, or something else.
+_COUNTING = _FAULTS | _CUMULATIVE | _CREATED | _PER_INTERVAL | _TIME | {"total", "discovered", "observed", "software"}
+_COUNTING |= {"number", "no", "num", "nr", "n", "of", "in", "during", "the", "to", "so", "test", "testing", "all"}
 _DESCRIBES = {"id", "key", "type", "link", "description", "name", "title", "status", "by", "comment", "vote"}
 _FILLER = {"test", "testing", "elapsed", "end", "ending", "number", "no", "of", "in", "calendar", "cumulative"}
 
@@ -31,15 +40,32 @@ def words_of(header: str) -> list[str]:
     return [word[:-1] if word[-1] == "s" and word[:-1] in _TIME | _FAULTS | {"vote"} else word for word in words]
 
 
+def count_role(header: str) -> str:
+    listed = words_of(header)
+    if set(listed) & _CUMULATIVE or "to date" in " ".join(listed):
+        return "cumulative"
+    return "counts" if set(listed) & _PER_INTERVAL else "faults"
+
+
+def _counts_all_faults(words: set[str]) -> bool:
+    is_about_else = words & {"test", "testing"} or (words & _TIME and not words & {"per", "this", "to"})
+    return words <= _COUNTING and bool(words & _NOUNS or not is_about_else)
+
+
 def role_of(header: str) -> str | None:
-    """`faults` may be cumulative or not. A `clock` is a plain one, and `effort` one such as CPU hours."""
+    """`faults` may be cumulative or not, and a `subset` is such as critical ones.
+
+    A `clock` is a plain one, and `effort` one such as CPU hours.
+    """
     listed = words_of(header)
     words, phrase = set(listed), " ".join(listed)
     bare = " ".join(words_of(re.sub(r"[(\[].*", "", header)))
     if exact := _EXACT.get(phrase) or _EXACT.get(bare):
         return exact
-    is_cumulative = bool(words & _CUMULATIVE) or "to date" in phrase
-    if words & _NOT_FOUND or words & _DESCRIBES or not 0 < len(listed) <= 7:
+    is_cumulative = count_role(header) == "cumulative"
+    if words & (_NOT_FOUND | _DESCRIBES) or not 0 < len(listed) <= 7 or "%" in header:
+        return None
+    if re.match(NUMBERED_PERIOD, header.strip()):
         return None
     if words & {"between", "interfailure", "interarrival", "inter", "gap"} or "since last" in phrase:
         return "between"
@@ -51,11 +77,10 @@ def role_of(header: str) -> str | None:
         return "length"
     if "time" in words and words & _FAULTS and "per" not in words:
         return "failure_time"
-    if listed[0] in _FAULTS and listed[-1] in ("number", "no"):
+    if listed[0] in _FAULTS and (listed[-1] in ("number", "no") or header.strip().endswith("#")):
         return "serial"
     if words & _FAULTS or (is_cumulative and not words & _TIME) or phrase == "total":
-        per_interval = words & {"new", "per", "weekly", "daily", "monthly"}
-        return "cumulative" if is_cumulative else "counts" if per_interval else "faults"
+        return count_role(header) if _counts_all_faults(words) else "subset" if words & _NOUNS else None
     if words & _TIME:
         return "clock" if words <= _TIME | _FILLER and "date" not in words else "effort"
     return None

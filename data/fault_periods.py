@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.dates import read_dates
+from releaseopt.data.dates import date_readings, read_dates
 from releaseopt.data.fault_columns import FaultColumns
+from releaseopt.data.fault_headers import words_of
 from releaseopt.data.faults import Faults
 from releaseopt.data.schema import Array
 
 _DAYS = {"day": 1, "week": 7, "fortnight": 14, "month": 30.436875, "quarter": 91.310625}
 _MONTHS = {"month": 1, "quarter": 3}
+_STARTING = {"start", "starting", "beginning", "commencing", "of", "from"}
 
 
 def _stated_day(value: Any, flag: str, columns: FaultColumns) -> Any:
@@ -34,6 +36,7 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
     layout, days = columns.layout, columns.dates(position)
     first = days.min() if layout.first_day is None else _stated_day(layout.first_day, "--first-day", columns)
     last = days.max() if layout.end is None else _stated_day(layout.end, "--end", columns)
+    columns.end = None
     outside = f"the date is not within {first} to {last}. Remove the row, or change --first-day or --end."
     columns.refuse_where((days < first) | (days > last), position, outside)
     starts = _period_starts(first, last, layout.period)
@@ -54,14 +57,41 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
     return Faults(times, counts, np.zeros(len(times)), how, layout.period, tuple(notes))
 
 
-def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, str]:
-    """The ends of intervals that are given as dates, in periods since the first began."""
-    layout, days = columns.layout, columns.dates(position)
-    backwards = np.diff(days, prepend=days[0] - 1).astype(int) <= 0
-    columns.refuse_where(backwards, position, "the date is not after the one above. Correct it, or sort the rows.")
-    first = days[0] + 1 - (days[1] - days[0] if len(days) > 1 else 1)
-    if layout.first_day is not None:
-        first = _stated_day(layout.first_day, "--first-day", columns)
-        columns.refuse_where(days < first, position, "the date is before --first-day. Correct one of them.")
-    ends = (days + 1 - first).astype(int) / _DAYS[layout.period]
-    return ends, f"last days from {columns.headers[position]}, in {layout.period}s since {first}"
+def _shifted(edges: Array, position: int, direction: int) -> Any:
+    """One of the edges between intervals, moved by the usual interval."""
+    months = edges.astype("datetime64[M]")
+    steps = months if (months == edges).all() else edges
+    usual = np.sort(np.diff(steps))[(len(steps) - 2) // 2] if len(steps) > 1 else 1
+    return (steps[position] + direction * usual).astype("datetime64[D]")
+
+
+def _are_first_days(columns: FaultColumns, position: int, days: Array, first: Any) -> bool:
+    words = set(words_of(columns.headers[position]))
+    if words & {"end", "ending", "ended"}:
+        return False
+    return bool(words & _STARTING or days[0] == first or (days.astype("datetime64[M]") == days).all())
+
+
+def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, str, list[str]]:
+    """The ends of intervals that are given as dates, in periods since the first began; how; and notes."""
+    layout, named = columns.layout, columns.period_starts(position)
+    days = columns.dates(position) if named is None else named
+    gaps = np.diff(days, prepend=days[0] - 1).astype(int)
+    columns.refuse_where(gaps <= 0, position, "the date is not after the one above. Correct it, or sort the rows.")
+    if named is not None:
+        # Jan-24 and Jan-25 may well be two days.
+        columns.refuse_where(gaps > 360, position, "it is a year after the row above. Write dates as 2024-01-31.")
+    first = None if layout.first_day is None else _stated_day(layout.first_day, "--first-day", columns)
+    daily = len(days) > 1 and np.median(gaps[1:]) == 1
+    starts = named is not None or (not daily and _are_first_days(columns, position, days, first))
+    after = np.append(days[1:], _shifted(days, -1, 1)) if starts else days + 1
+    notes = []
+    if first is None:
+        first = days[0] if starts else _shifted(after, 0, -1)
+        if not starts and len(set(gaps[1:])) > 1:
+            notes.append(f"The intervals differ, and the first is taken to begin on {first}. --first-day changes that.")
+    columns.refuse_where(after <= first, position, "its interval ends before --first-day. Correct one of them.")
+    if layout.end is not None and date_readings(str(layout.end), layout.date_order):
+        columns.end = (_stated_day(layout.end, "--end", columns) + 1 - first).astype(int) / _DAYS[layout.period]
+    how = f"{'first' if starts else 'last'} days from {columns.headers[position]}, in {layout.period}s since {first}"
+    return (after - first).astype(int) / _DAYS[layout.period], how, notes

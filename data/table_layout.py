@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from releaseopt.data.dates import NUMBERED_PERIOD
 from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import readings
 from releaseopt.data.table import CHUNK_ROWS, Chunk, Recogniser, Table, named_headers
 
 Row = tuple[int, list[Any]]  # its line, and its cells
 HEAD_ROWS = 60  # a header is looked for this far down
+_DATE = r"\s*\d+[-/.]\w+[-/.]\d"
 _MOST_CELLS = 500_000  # in one chunk
 
 
@@ -32,7 +34,7 @@ def width(cells: list[Any]) -> int:
 def _is_value(cell: Any) -> bool:
     if not isinstance(cell, str):
         return cell is not None
-    return len(cell) < 60 and bool(readings(cell) or re.match(r"\s*\d+[-/.]\w+[-/.]\d", cell))
+    return len(cell) < 60 and bool(readings(cell) or re.match(_DATE, cell) or re.match(NUMBERED_PERIOD, cell))
 
 
 def _known(cells: Iterable[Any], recognises: Recogniser) -> int:
@@ -84,7 +86,9 @@ def laid_out(name: str, rows: Callable[[], Iterator[Row]], recognises: Recognise
         raise InputError(f"{name} is empty. Give a table with a header and at least one row.")
     position, score = find_header(head, recognises)
     series = _series(head)
-    if not score and len(head) < HEAD_ROWS and _known((cells[0] for cells in series), recognises) > 1:
+    # A wide row that is no series is a header, however little of it is known.
+    is_turned = 1 < len(series) == sum(width(cells) > 2 for _, cells in head) < HEAD_ROWS
+    if not score and is_turned and _known((cells[0] for cells in series), recognises):
         turned = [(line, list(cells)) for line, cells in enumerate(zip_longest(*series), 1) if width(list(cells))]
         headers = named_headers(turned[0][1], name)
         return Table(name, headers, lambda: _chunks(iter(turned[1:]), len(headers), all_text), "column")

@@ -32,7 +32,13 @@ class Calibration:
 
     @property
     def cautions(self) -> list[str]:
-        return cautions(self.faults, self.fits)
+        found, earliest = cautions(self.faults, self.fits), self.case.release_time_min or 0
+        if earliest > self.faults.end:
+            found.append(
+                f"The data end at {self.faults.end:g}, but the case's release_time_min, {earliest:g}, still holds. "
+                "If it was set for other data, remove it or set it to none."
+            )
+        return found
 
 
 def _require_compatible(case: Case, faults: Faults) -> None:

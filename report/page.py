@@ -92,7 +92,7 @@ def _plan_sections(case: Case, plan: Plan, settings: Settings, workers: Workers)
 def _fit_section(case: Case, faults: Faults, fits: list[Fit]) -> dict[str, Any]:
     return {
         "read": [f"Read {faults.description}.", *faults.notes],
-        "laplace": f"{laplace(faults):.2f}",
+        "trend": tables.trend_sentence(laplace(faults)),
         "figure": _image(fit_figure(faults, fits, case.time_unit)),
         "rows": tables.fit_rows(fits),
         "parameters": tables.parameter_rows(fits[:1]),
@@ -127,11 +127,12 @@ def report(
         "recommendation": words.recommendation(case, plan, done.faults.end if done else None),
         "confirmation": _confirmation(case, plan, settings),
         "reliability": _reliability(case, plan, quick),
+        "cautions": words.loss_cautions(case, plan) + (done.cautions if done else []),
     }
     if plan.status == "optimal":
         sections["plan"] = _plan_sections(case, plan, quick, workers)
     if done:
-        sections |= {"fit": _fit_section(case, done.faults, done.fits), "cautions": done.cautions}
+        sections["fit"] = _fit_section(case, done.faults, done.fits)
     if done and plan.status == "optimal":
         found = assess(done, sampling, quick, workers)
         sentences = [text for text in words.risk_sentences(case, found) if text not in done.cautions]

@@ -8,6 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from releaseopt.data.case import Case
+from releaseopt.data.schema import FREE
 from releaseopt.report.style import BLUE, GREY, ORANGE, SHADES, label, short_ticks, styled
 from releaseopt.report.words import figure as rounded
 from releaseopt.report.words import per_cent, unit, with_unit
@@ -54,6 +55,10 @@ def landscape_figure(case: Case, plan: Plan, land: Landscape) -> Figure:
     if bottom.get_ylim()[0] < plan.profit - 0.08 * reach:
         bottom.set_ylim(plan.profit - 0.08 * reach, np.nanmax([*land.best_profit, plan.profit]) + 0.01 * reach)
     top.set(ylabel=label(with_unit(case, "price")), title=label(f"{case.name}: profit over release time and price"))
+    if case.price != FREE:
+        keys.append(top.axhline(plan.price or 0, color="black", linestyle=":", label="the price is fixed"))
+    if case.release_time != FREE:
+        keys.append(top.axvline(plan.release_time or 0, color="black", linestyle="--", label="the time is fixed"))
     bottom.set(xlabel=label(with_unit(case, "release_time")), ylabel=label(with_unit(case, "profit")))
     bottom.yaxis.set_major_formatter(short_ticks())
     bottom.grid()

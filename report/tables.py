@@ -2,12 +2,18 @@
 
 from typing import Any
 
+from releaseopt.fitting.diagnostics import GROWTH_BELOW
 from releaseopt.fitting.fit import Fit
 from releaseopt.report.words import figure
 
 
 def frame_rows(frame: Any, digits: int = 6) -> list[list[str]]:
     return [list(frame.columns), *([figure(cell, digits) for cell in row] for row in frame.itertuples(index=False))]
+
+
+def trend_sentence(laplace: float) -> str:
+    verdict = "below {}: faults are" if laplace < GROWTH_BELOW else "not below {}: faults are not"
+    return f"The Laplace trend statistic is {laplace:.3f}, {verdict.format(GROWTH_BELOW)} clearly becoming rarer."
 
 
 def fit_rows(fits: list[Fit]) -> list[list[str]]:

@@ -70,6 +70,18 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
     )
 
 
+def loss_cautions(case: Case, plan: Plan) -> list[str]:
+    if plan.profit is None or plan.profit >= 0 or case.objective == "cost":
+        return []
+    largest = max(COSTS, key=lambda name: getattr(plan, name))
+    caution = f"Even this plan makes a loss. Its largest cost is {largest}."
+    if largest == "development_cost" and getattr(plan, largest) > 2 * case.setup_cost:
+        caution += (
+            f" That soars as λ falls, and λ is {figure(plan.unreliability, 3)}: check reliability_cost and the curve."
+        )
+    return [caution]
+
+
 def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
     held = {LIMITS[name]: f"at {name}" for name in binding_names(case, plan) if name in LIMITS}
     rows = []
@@ -123,7 +135,7 @@ def risk_rows(case: Case, found: "Risk") -> list[list[str]]:
 
 def risk_sentences(case: Case, found: "Risk") -> list[str]:
     target, sure = f"λ₀ = {case.max_unreliability:g}", f"{per_cent(found.confidence)} confidence"
-    safe = f"No release time meets {target} with {sure}."
+    safe = f"No release time can be given with {sure}: too many draws have no growth or no plan."
     if found.safe_release_time is not None:
         safe = f"A release at {moment(found.safe_release_time, case.time_unit)} or later meets it with {sure}."
     if found.cost_of_caution is not None:

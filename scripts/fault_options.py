@@ -79,6 +79,8 @@ class FaultOptions(LayoutOptions):
     def fitted(self, case: Case, faults: Faults) -> "Calibration":
         from releaseopt.fitting.calibrate import calibration
 
+        if faults.time_unit is None:
+            note(f"The file names no unit of time, so its times are taken to be in the case's: {case.time_unit}.")
         done = calibration(case, faults, self.curve, self.method, self.perfect_debugging)
         values = ", ".join(
             f"{name} = {value:.6g}" for name in list(_FITTED)[1:] if (value := getattr(done.case, name)) is not None

@@ -19,9 +19,9 @@ def command(
     layout: LayoutOptions,
 ) -> None:
     """Fit growth curves to fault data, as if debugging were perfect, and rank them."""
-    from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
+    from releaseopt.fitting.diagnostics import laplace
     from releaseopt.fitting.fit import cautions, fit_curves
-    from releaseopt.report.tables import fit_rows, parameter_rows
+    from releaseopt.report.tables import fit_rows, parameter_rows, trend_sentence
 
     check_plot(plot)
     faults = layout.read(source)
@@ -36,7 +36,7 @@ def command(
         if fits[0].usable:
             say("")
             say_table(parameter_rows(fits), range(4))
-        say("", f"Laplace trend statistic: {trend:.3f} (below {GROWTH_BELOW}, faults are clearly becoming rarer).")
+        say("", trend_sentence(trend))
         for message in dict.fromkeys(each.message for each in fits if each.message):
             say(f"{', '.join(each.curve for each in fits if each.message == message)}: {message}")
         note(*cautions(faults, fits))

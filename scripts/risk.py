@@ -32,7 +32,7 @@ def command(
     if as_json:
         say_json(found.to_dict())
     else:
-        say(words.recommendation(case, found.plan, done.faults.end), "")
+        say(words.recommendation(case, found.plan, done.faults.end), *words.loss_cautions(case, found.plan), "")
         say_table(words.risk_rows(case, found))
         say("", *(text for text in words.risk_sentences(case, found) if text not in done.cautions))
     if plot:

@@ -8,7 +8,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.report.words import figure
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.fault_options import FaultOptions
-from releaseopt.scripts.printing import say, say_json, say_table
+from releaseopt.scripts.printing import note, say, say_json, say_table
 
 
 def _print_local(table: Any) -> None:
@@ -56,7 +56,9 @@ def command(
     shared.check_plot(plot)
     if ranges and not sobol:
         raise InputError("--range is for Sobol' indices. Add --sobol.")
-    case, _ = data.case(source, changes)
+    case, done = data.case(source, changes)
+    if done and not data.perfect_debugging:
+        note("The fit is held while p and ε move. To see what assuming other values does, solve with --faults again.")
     settings, share = solving.settings(solver, case), shared.number_of(swing, "--swing")
     spans: list[tuple[str, Any]] = [
         (name, text.split(":")) for name, text in shared.pairs(ranges, "--range", "NAME=LOW:HIGH")

@@ -16,7 +16,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     if plan.status != "optimal":
         say(plan.message)
         return
-    say(words.recommendation(case, plan, tested), "")
+    say(words.recommendation(case, plan, tested), *words.loss_cautions(case, plan), "")
     say_table(words.plan_rows(case, plan), (0, 2, 3))
     say("")
     say_table(words.money_rows(case, plan))

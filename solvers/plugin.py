@@ -124,14 +124,14 @@ class _LegacyCasadiIpopt(LegacySolverWrapper, CasadiIpopt):  # type: ignore[misc
         # Pyomo's wrapper would keep one call's options and time limit for all later calls. Assigning to
         # `config` only copies values into it, so the stand-in goes straight into the instance.
         kept = self.config
-        vars(self)["config"] = kept(preserve_implicit=True)
+        object.__setattr__(self, "config", kept(preserve_implicit=True))
         options = dict(kept.solver_options.value())
         for key in ("options", "solver_options"):
             options |= keywords.pop(key, None) or {}
         try:
             return super().solve(model, *arguments, options=options, **keywords)
         finally:
-            vars(self)["config"] = kept
+            object.__setattr__(self, "config", kept)
 
 
 @cache

@@ -70,6 +70,6 @@ def attempt(start: Rows, settings: Settings) -> Attempt:
     except RuntimeError as error:
         return Attempt("error", casadi_cause(error))
     # Uno's status does not say that it was a limit that stopped it.
-    if result.claim == "error" and result.iterations >= options["max_iterations"]:
+    if result.claim == "error" and result.iterations >= int(options["max_iterations"]):
         return replace(result, claim="limit", reason="iteration limit")
     return result

@@ -111,19 +111,25 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
             results[name][grows] = values
         needed[grows] = _reliable_times(columns, plan)
     solved = results["status"] == "optimal"
-    needed[~solved] = np.inf
     tails = [(1 - sampling.level) / 2, (1 + sampling.level) / 2]
     intervals = {
         name: tuple(np.quantile(results[name][solved], tails).tolist()) if solved.any() else None for name in OUTPUTS
     }
-    safe = max(float(np.sort(needed)[math.ceil(sampling.confidence * draws - 1e-9) - 1]), done.faults.end)
+    rank = math.ceil(sampling.confidence * draws - 1e-9) - 1
+    safe, by_curves = (
+        max(float(np.sort(t)[rank]), done.faults.end) for t in (np.where(solved, needed, np.inf), needed)
+    )
     cost, notes = _caution(case, plan, safe, settings) if math.isfinite(safe) else (None, [])
     if not solved.all():
         notes.append(
-            f"{(~solved).sum():,} of {draws:,} draws have no growth or no plan. They count as missing λ₀ at any time"
-            + ("" if math.isfinite(safe) else f", so no release reaches {sampling.confidence * 100:g}% confidence")
-            + ". The intervals cover only the other draws, and so are too narrow."
+            f"{(~solved).sum():,} of {draws:,} draws have no growth or no plan, and count against the confidence. "
+            "The intervals cover only the other draws, and so are too narrow."
         )
+        if by_curves < safe:
+            notes.append(
+                f"By their curves alone, {sampling.confidence * 100:g}% of all draws meet λ₀ by "
+                f"{moment(by_curves, case.time_unit)}."
+            )
         notes += [f"For example: {message}" for message in results["message"][grows & ~solved][:1]]
     parameters = {name: np.where(grows, values, np.nan) for name, values in growth.items() if name != "curve"}
     outcomes = {name: results[name] for name in ("status", "message", *OUTPUTS)}
