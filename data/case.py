@@ -28,6 +28,11 @@ class Case(Inputs):
         return changed(self, [("", name, value) for name, value in changes.items()])
 
 
+def require_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f'The case is a {type(case).__name__}. Give a Case, such as load_case("tandem").')
+
+
 def changed(case: Case, entries: list[Entry]) -> Case:
     return Case(**resolve([[("", name, value) for name, value in asdict(case).items()], entries]))
 

@@ -39,6 +39,8 @@ def _entries(path: Path, problems: list[str]) -> list[Entry]:
     document, lines = _parse(path)
 
     def place(pattern: str) -> str:
+        if path in BUNDLED.values():
+            return f"{path.stem}, "  # the fault lies in a change to it, not in the installed file
         found = (n for n, line in enumerate(lines, 1) if re.match(rf"\s*{pattern}", line))
         return f"{path}, line {number}: " if (number := next(found, None)) else f"{path}: "
 
@@ -52,10 +54,11 @@ def _entries(path: Path, problems: list[str]) -> list[Entry]:
 
 
 def _take(entries: list[Entry], key: str) -> Entry | None:
-    entry = next((entry for entry in entries if entry[1].lower() == key), None)
-    if entry:
-        entries.remove(entry)
-    return entry
+    found = [entry for entry in entries if entry[1].lower() == key]
+    if len(found) > 1:
+        raise InputError(f"{found[0][0]}{key} is given again further down. Keep the one above the sections.")
+    entries[:] = [entry for entry in entries if entry not in found]
+    return found[0] if found else None
 
 
 def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Path, list[Entry]]:
@@ -93,10 +96,11 @@ def read_case(source: str | os.PathLike[str], changes: list[Entry], fallbacks: S
     problems: list[str] = []
     layers = read_layers(source, problems)
     path, *_ = layers
+    origin = f"{path.stem}, " if path in BUNDLED.values() else f"{path}: "
     own, *bases = layers.values()
     values: dict[str, Any] = {}
     try:
-        values = resolve([list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], f"{path}: ")
+        values = resolve([list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], origin)
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)

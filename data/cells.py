@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 from numbers import Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.numbers import parse_number, readings
+from releaseopt.data.numbers import parse_number, readings, require_no_change
 from releaseopt.data.schema import Array
 from releaseopt.data.table import Cells, Dialect, Table
 
@@ -30,8 +30,12 @@ def is_text(kind: Any) -> bool:
     return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
 
 
+def _is_huge(cell: Any) -> bool:
+    return abs(cell) > 2**1023 if isinstance(cell, int) else math.isinf(cell)
+
+
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not abs(cast(float, cell)) > 2**1023
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not _is_huge(cell)
 
 
 def split_cells(cells: Cells) -> tuple[Array, Any]:
@@ -91,7 +95,7 @@ def decimal_mark(table: Table, dialect: Dialect, shown: set[str]) -> str | None:
     return "?" if shown or table.doubts_points else None
 
 
-def read_numbers(cells: Cells, decimal: str | None) -> tuple[Array, list[Odd]]:
+def read_numbers(cells: Cells, decimal: str | None, is_share: bool = False) -> tuple[Array, list[Odd]]:
     """The numbers in a column, with NaN for a cell that is empty or odd, and the odd ones."""
     numbers, text = split_cells(cells)
     if text.null_count == len(text):
@@ -105,6 +109,7 @@ def read_numbers(cells: Cells, decimal: str | None) -> tuple[Array, list[Odd]]:
     odd = []
     for word, rows in distinct_texts(pc.if_else(plain, None, text)):
         try:
+            require_no_change(word, is_share)
             numbers[rows] = parse_number(word, decimal, _REMEDY)
         except InputError as error:
             odd.append((word, rows, str(error)))

@@ -50,8 +50,6 @@ class FaultColumns:
         named = {
             name.strip().casefold() for name in (layout.time_column, layout.count_column, layout.date_column) if name
         }
-        if any(role_of(str(name)) for name in getattr(getattr(source, "index", None), "names", ())):
-            source = source.reset_index(allow_duplicates=True)
         self.table = open_table(
             source, lambda header: header.strip().casefold() in named or bool(role_of(header)), dialect
         )

@@ -237,7 +237,8 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     if not faults.counts.any():
         tail = "" if faults.hits[-1] else f", then none until {faults.end:.10g}"
         size = f"{faults.total:,} failures{tail}"
-    return replace(faults, description=f"{size}, {faults.description}")
+    title = ("The rows above the header hold numbers, but were taken for a title.",) * bool(columns.table.above)
+    return replace(faults, description=f"{size}, {faults.description}", notes=title + faults.notes)
 
 
 def read_faults(

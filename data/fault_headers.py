@@ -65,7 +65,8 @@ def role_of(header: str) -> str | None:
     is_cumulative = count_role(header) == "cumulative"
     if words & (_NOT_FOUND | _DESCRIBES) or not 0 < len(listed) <= 7 or "%" in header:
         return None
-    if re.match(NUMBERED_PERIOD, header.strip()):
+    # "Week 3" is a value, and a text with several separators is a whole line, split by the wrong one.
+    if re.match(NUMBERED_PERIOD, header.strip()) or len(re.findall(r"[,;\t|]", header)) > 1:
         return None
     if words & {"between", "interfailure", "interarrival", "inter", "gap"} or "since last" in phrase:
         return "between"

@@ -31,6 +31,12 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def require_no_change(text: str, is_share: bool) -> None:
+    """A price of 10%, or anything of +10%, is meant as a change, which would be misread as 0.1."""
+    if "%" in text and (not is_share or text.strip().startswith("+")):
+        raise InputError(f"{text.strip()!r} looks like a relative change. Give the value itself.")
+
+
 def parse_number(text: str, decimal: str | None = None, remedy: str = "Write it without a comma.") -> float:
     """Read one number.
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from numbers import Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from releaseopt.data.errors import InputError, not_one_of
-from releaseopt.data.numbers import parse_number
+from releaseopt.data.numbers import parse_number, require_no_change
 from releaseopt.data.schema import CURVE_SHAPES, DECISIONS, FREE, NUMBERS, PARAMETERS, Array, as_number, plain_word
 
 # One array per parameter, one element per scenario, holding values as `as_number` gives them.
@@ -38,10 +38,11 @@ def read_value(name: str, value: Any) -> Any:
             return FREE if name in DECISIONS else None
         if value.strip().lower() == FREE:
             raise InputError(f"only {', '.join(DECISIONS)} can be free. Give a number {parameter.allowed}.")
+        require_no_change(value, parameter.is_share)
         return parse_number(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{value!r} is not a number. Give a number {parameter.allowed}.")
-    number = float(value) if abs(cast(float, value)) < 2**1023 else math.inf
+    number = math.inf if isinstance(value, int) and abs(value) > 2**1023 else float(value)
     if not math.isfinite(number):
         raise InputError(f"{value} is not a finite number. Give a number {parameter.allowed}.")
     return number

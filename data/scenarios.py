@@ -12,7 +12,7 @@ from releaseopt.data.case import Case, columns_of
 from releaseopt.data.cells import decimal_mark, distinct_texts, marks_shown, read_numbers, split_cells
 from releaseopt.data.errors import InputError, not_one_of, refuse
 from releaseopt.data.rules import Columns, breaches, is_word, read_value
-from releaseopt.data.schema import CHOICES, FREE, NUMBERS, as_number, find_name, unknown_name
+from releaseopt.data.schema import CHOICES, FREE, NUMBERS, PARAMETERS, as_number, find_name, unknown_name
 from releaseopt.data.table import Cells, Chunk, Dialect, Table, unnamed
 from releaseopt.data.table_reader import open_table
 from releaseopt.data.table_writer import mixed_column
@@ -60,7 +60,12 @@ class ScenarioTable:
         headers, source = self.table.headers, self.table.name
         kept, present = set(map(_fold, keep)), set(map(_fold, headers))
         names: dict[int, str] = {}
-        problems = []
+        problems = [
+            f"{source}: {cell!r} stands with numbers above the header, where it would be ignored. "
+            "Keep one table in a file, and give shared values with --set."
+            for cell in self.table.above
+            if isinstance(cell, str) and find_name(cell)
+        ][:1]
         for position, header in enumerate(headers):
             name = LABEL if _fold(header) == LABEL else find_name(header)
             name = name or (header if _fold(header) in kept else None)
@@ -108,7 +113,7 @@ class ScenarioTable:
             text = pc.coalesce(text, pa.array(numbers, from_pandas=True).cast(pa.string()))
             numbers, odd = (np.full(len(text), np.nan), [(word, rows, "") for word, rows in distinct_texts(text)])
         else:
-            numbers, odd = read_numbers(cells, self._decimal)
+            numbers, odd = read_numbers(cells, self._decimal, PARAMETERS[name].is_share)
             np.copyto(values, numbers, where=~np.isnan(numbers))
         words = np.full(len(numbers), None) if odd else None
         for word, rows, error in odd:

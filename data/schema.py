@@ -69,6 +69,11 @@ class Parameter:
     choices: tuple[str, ...] = ()
 
     @property
+    def is_share(self) -> bool:
+        """Whether it may be written in per cent."""
+        return self.unit in ("", "1/time", "1/money")
+
+    @property
     def allowed(self) -> str:
         if self.choices:
             return ", ".join(self.choices)

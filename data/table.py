@@ -47,6 +47,7 @@ class Table:
     line_word: str = "row"
     # Files with semicolons come from places where "1.205" may well mean 1205.
     doubts_points: bool = False
+    above: tuple[Any, ...] = ()  # the cells above the header, if they hold numbers and so may be more than a title
 
     def place(self, line: int, column: int | None = None) -> str:
         return f"{self.line_word} {line}" + ("" if column is None else f", {self.headers[column]}")

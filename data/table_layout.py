@@ -95,9 +95,11 @@ def laid_out(name: str, rows: Callable[[], Iterator[Row]], recognises: Recognise
     cells = head[position][1][: width(head[position][1])]
     has_header = bool(score) or not _is_value(cells[0]) or not _is_value(cells[-1])
     headers = named_headers(cells if has_header else [None] * len(cells), name)
+    above = tuple(cell for _, row in head[:position] for cell in row if not is_blank(cell))
     return Table(
         name,
         headers,
         lambda: _chunks(islice(rows(), position + has_header, None), len(headers), all_text),
         "line" if all_text else "row",
+        above=above if any(map(_is_value, above)) else (),
     )

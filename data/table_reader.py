@@ -38,6 +38,15 @@ def _frame_cells(column: Any) -> Cells:
     return column.astype(object).where(column.notna(), None).tolist()
 
 
+def _frame_table(frame: Any, recognises: Recogniser) -> Table:
+    """An index with a known name is a column too, after the others."""
+    levels = [name for name in frame.index.names if isinstance(name, str) and recognises(name) and name not in frame]
+    columns = [cells for _, cells in frame.items()] + [
+        frame.index.get_level_values(name).to_series() for name in levels
+    ]
+    return table_of("the table", [*frame.columns, *levels], list(map(_frame_cells, columns)))
+
+
 def _parquet_table(path: Path) -> Table:
     import pyarrow.parquet as pq
 
@@ -45,22 +54,27 @@ def _parquet_table(path: Path) -> Table:
         return InputError(f"{path} cannot be read as Parquet ({error}). Write it again.")
 
     try:
-        # pandas stores a frame's unnamed index as a column.
-        names = [name for name in pq.read_schema(path).names if not re.fullmatch(r"__index_level_\d+__", name)]
+        schema = pq.read_schema(path)
     except (pa.ArrowException, OSError) as error:
         raise damaged(error) from None
+    # pandas stores an unnamed index as a column, but an evenly spaced one only as its start and step.
+    names = [name for name in schema.names if not re.fullmatch(r"__index_level_\d+__", name)]
+    indexes = (schema.pandas_metadata or {}).get("index_columns", ())
+    ranges = {each["name"]: each for each in indexes if isinstance(each, dict) and each["name"] not in (None, *names)}
 
     def chunks() -> Iterator[Chunk]:
         done = 0
         try:
             with pq.ParquetFile(path, buffer_size=1 << 18, pre_buffer=False) as file:
                 for batch in file.iter_batches(CHUNK_ROWS, columns=names, use_threads=False):
-                    yield Chunk(done + 1 + np.arange(len(batch)), batch.columns)
+                    rows = done + np.arange(len(batch))
+                    spaced = [pa.array(each["start"] + each["step"] * rows) for each in ranges.values()]
+                    yield Chunk(rows + 1, [*batch.columns, *spaced])
                     done += len(batch)
         except (pa.ArrowException, OSError) as error:
             raise damaged(error) from None
 
-    return Table(str(path), named_headers(names, str(path)), chunks)
+    return Table(str(path), named_headers([*names, *ranges], str(path)), chunks)
 
 
 def _json_table(path: Path, encoding: str | None) -> Table:
@@ -87,7 +101,7 @@ def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "iloc") or source.ndim != 2:
             raise InputError(f"A table cannot be a {type(source).__name__}. Give a DataFrame or a file's path.")
-        return table_of("the table", list(source.columns), [_frame_cells(cells) for _, cells in source.items()])
+        return _frame_table(source, recognises)
     path = Path(source)
     require_file(path, MOST_BYTES)
     with path.open("rb") as file:

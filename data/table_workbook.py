@@ -1,5 +1,6 @@
 """Tables saved in an Excel workbook."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.data.table import Recogniser, Table
@@ -36,6 +38,30 @@ def _workbook(path: Path, values_only: bool) -> Iterator[Any]:
 def _sheet_rows(book: Any, sheet: str) -> Iterator[tuple[int, Any]]:
     book[sheet].reset_dimensions()  # some programs state a wrong size, which would cut rows off
     return enumerate(book[sheet].iter_rows(), 1)
+
+
+def _merged_down(book: Any, sheet: str) -> dict[tuple[int, int], int]:
+    """The last row of each merged cell that spans rows, by its first row and column."""
+    found, text = set(), b""
+    # A workbook that is read as a stream does not list them.
+    with book[sheet]._get_source() as source:
+        while block := source.read(1 << 20):
+            text = text[-100:] + block
+            found |= set(re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', text))
+    ranges = (range_boundaries(each.decode()) for each in found)
+    return {(top, left - 1): bottom for left, top, _, bottom in ranges if bottom > top}
+
+
+def _fill_merged(rows: Iterator[Row], merged: dict[tuple[int, int], int]) -> Iterator[Row]:
+    """A merged word holds for each of its rows. A merged number may be their sum, so it is marked as no number."""
+    spanning: dict[int, tuple[int, Any]] = {}
+    for line, values in rows:
+        spanning = {column: span for column, span in spanning.items() if span[0] >= line}
+        for column, (_, value) in spanning.items():
+            values += [None] * (column + 1 - len(values))
+            values[column] = f"{value} (in merged cells)" if isinstance(value, int | float) else value
+        spanning |= {n: (merged[line, n], value) for n, value in enumerate(values) if (line, n) in merged}
+        yield line, values
 
 
 def _rows(path: Path, sheet: str) -> Iterator[Row]:
@@ -75,4 +101,10 @@ def _chosen_sheet(path: Path, sheet: str | None, recognises: Recogniser) -> str:
 
 def workbook_table(path: Path, sheet: str | None, recognises: Recogniser) -> Table:
     chosen = _chosen_sheet(path, sheet, recognises)
-    return laid_out(f"{path}, sheet {chosen}", lambda: _rows(path, chosen), recognises, all_text=False)
+    with _workbook(path, True) as book:
+        merged = _merged_down(book, chosen)
+
+    def rows() -> Iterator[Row]:
+        return _fill_merged(_rows(path, chosen), merged) if merged else _rows(path, chosen)
+
+    return laid_out(f"{path}, sheet {chosen}", rows, recognises, all_text=False)

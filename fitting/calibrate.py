@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from releaseopt.data.case import Case
+from releaseopt.data.case import Case, require_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.fault_file import as_faults
 from releaseopt.data.fault_headers import same_unit
@@ -96,6 +96,7 @@ def calibrate(
 
     The fit holds the case's p and ε, unless `perfect_debugging` asks for the paper's procedure.
     """
+    require_case(case)
     done = calibration(case, as_faults(faults), curve, method, perfect_debugging)
     for caution in done.cautions:
         warnings.warn(caution, stacklevel=2)

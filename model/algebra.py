@@ -12,6 +12,7 @@ import numpy as np
 Term = Any
 
 _LARGEST_EXPONENT = 690.0
+_TAIL = 400.0
 _TINY = 1e-305
 # Cubed in second derivatives, so it is far larger than the arrays' guard.
 _SYMBOLIC_TINY = 1e-60
@@ -61,9 +62,25 @@ def one_minus_exp(x: Term) -> Term:
     return _TINY - np.expm1(-x)
 
 
+def split_tail(x: Term) -> tuple[Term, Term]:
+    """x as a head, for which e^(−x) is still precise, and the rest, over which a hazard is a straight line."""
+    if _symbolic(x):
+        return x, 0
+    head = np.minimum(x, _TAIL)
+    return head, x - head
+
+
+def split_power_tail(x: Term, exponent: Term) -> tuple[Term, Term]:
+    """The same for x^exponent: a head of x, and the logarithm of the rest of the power."""
+    if _symbolic(x):
+        return x, 0
+    head = np.minimum(x, np.exp(np.minimum(_TAIL / exponent, _LARGEST_EXPONENT)))
+    return head, exponent * log(np.maximum(x / (head + _TINY), 1))
+
+
 def log_blend(x: Term, weight: Term) -> Term:
     """ln(1 + weight · (e^x − 1)) for x ≥ 0, however large x is."""
     if _symbolic(x):
         return x + log(weight + (1 - weight) * exp(-x))
-    head = np.minimum(x, 400.0)
-    return np.log1p(weight * np.expm1(head)) + (x - head)
+    head, rest = split_tail(x)
+    return np.log1p(weight * np.expm1(head)) + rest

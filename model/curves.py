@@ -6,7 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from releaseopt.data.schema import CURVE_SHAPES
-from releaseopt.model.algebra import Term, exp, expm1, log, log1p, log_blend, one_minus_exp, power
+from releaseopt.model.algebra import (
+    Term,
+    exp,
+    expm1,
+    log,
+    log1p,
+    log_blend,
+    one_minus_exp,
+    power,
+    split_power_tail,
+    split_tail,
+)
 
 Formula = Callable[[Term, Term], Term]
 
@@ -37,21 +48,34 @@ def _delayed_s_inverse(h: Term, _: Term) -> Term:
 
 
 def _gumbel_hazard(x: Term, c: Term) -> Term:
+    x, rest = split_tail(x)
     y = c * exp(-x)
-    return log1p(exp(-y) * one_minus_exp(c * one_minus_exp(x)) / one_minus_exp(y))
+    return log1p(exp(-y) * one_minus_exp(c * one_minus_exp(x)) / one_minus_exp(y)) + rest
 
 
 def _gumbel_inverse(h: Term, c: Term) -> Term:
+    h, rest = split_tail(h)
     # Early on, c − y keeps its digits, and later y does.
     gained = np.logaddexp(0, np.log(-np.expm1(-h)) + c + log(one_minus_exp(c)))
     y = -np.logaddexp(np.log(-np.expm1(-h)), -h - c)
     y = np.where(y < 0.5, -np.log1p(-np.exp(-h) * one_minus_exp(c)), y)
-    return np.where(gained < c / 2, -np.log1p(-gained / c), np.log(c / y))
+    return np.where(gained < c / 2, -np.log1p(-gained / c), np.log(c / y)) + rest
+
+
+def _log_logistic_hazard(x: Term, c: Term) -> Term:
+    x, rest = split_power_tail(x, c)
+    return log1p(power(x, c)) + rest
+
+
+def _frechet_hazard(x: Term, c: Term) -> Term:
+    x, rest = split_power_tail(x, c)
+    return log1p(exp(-power(x, -c)) / one_minus_exp(power(x, -c))) + rest
 
 
 def _frechet_inverse(h: Term, c: Term) -> Term:
+    h, rest = split_tail(h)
     y = np.where(h < 1, -np.log(-np.expm1(-h)), -np.log1p(-np.exp(-h)))
-    return np.exp(-np.log(y) / c)
+    return np.exp((rest - np.log(y)) / c)
 
 
 def _log_ratio(log_y: Term) -> Term:
@@ -90,7 +114,7 @@ CURVES = {
         ),
         Curve(  # S = 1 / (1 + x^c)
             "log_logistic",
-            hazard=lambda x, c: log1p(power(x, c)),
+            hazard=_log_logistic_hazard,
             inverse=lambda h, c: np.exp((h + np.log(-np.expm1(-h))) / c),
             log_rate=lambda x, c: log(c) + (c - 1) * log(x) - log1p(power(x, c)),
             shape_range=(0.04, 200.0),
@@ -125,7 +149,7 @@ CURVES = {
         ),
         Curve(  # S = 1 − exp(−x^(−c))
             "frechet",
-            hazard=lambda x, c: log1p(exp(-power(x, -c)) / one_minus_exp(power(x, -c))),
+            hazard=_frechet_hazard,
             plain_hazard=lambda x, c: -log(1 - exp(-power(x, -c))),
             inverse=_frechet_inverse,
             log_rate=lambda x, c: log(c) - log(x) + _log_ratio(-c * log(x)),

@@ -8,7 +8,8 @@ from typer import Option
 
 from releaseopt.data.case import Case
 from releaseopt.data.errors import InputError
-from releaseopt.data.schema import FREE
+from releaseopt.data.numbers import require_no_change
+from releaseopt.data.schema import FREE, PARAMETERS, parameter_name
 from releaseopt.report.words import figure
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.printing import finish_table, resumable, say, say_table
@@ -28,6 +29,7 @@ def _values(name: str, text: str) -> list[Any]:
         if any(len(value) > 1 and value[0] == "0" and value.isdigit() for value in values):
             raise InputError(f"{flag}: commas part the values in {text!r}. Write each number without a comma.")
         return values
+    require_no_change(text, PARAMETERS[parameter_name(name)].is_share)
     *ends, count = (shared.number_of(part, flag) for part in text.split(":"))
     if len(ends) != 2 or count % 1 or count < 1 + (ends[0] != ends[1]):
         raise InputError(f"{flag}: {text!r} is not LOW:HIGH:COUNT. COUNT is the number of points, at least 2.")

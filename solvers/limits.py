@@ -9,6 +9,7 @@ from releaseopt.model.rows import Rows
 
 # A target that is missed by no more than rounding is met.
 ROUNDING = 1e-12
+LATEST = 1e250  # no search goes past this time
 
 
 def most_generous(rows: Rows) -> Rows:
@@ -69,7 +70,7 @@ def latest_worthwhile(rows: Rows, known_merit: Array) -> Array:
     by_testing = np.where(gain == 0, (revenue + loss) / formulas.testing_cost(rows, 1.0), np.inf)
     latest = np.fmin(rows.release_time_max, np.fmin(by_development, by_testing))
     capped = unreliability_matters(rows) | np.isinf(latest)
-    return np.asarray(np.minimum(np.where(capped, np.fmin(latest, time_at(rows, floor)), latest), 1e250))
+    return np.asarray(np.minimum(np.where(capped, np.fmin(latest, time_at(rows, floor)), latest), LATEST))
 
 
 def warranty_range(rows: Rows) -> tuple[Array, Array]:

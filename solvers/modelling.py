@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from releaseopt.data.case import Case
+from releaseopt.data.case import Case, require_case
 from releaseopt.data.schema import DECISIONS
 from releaseopt.model.profit import profit_model
 from releaseopt.model.rows import Rows, Structure, rows_of
@@ -51,6 +51,7 @@ def build_model(case: Case) -> Any:
 
     Solve it with `pyo.SolverFactory("casadi_ipopt")`, or any other NLP solver.
     """
+    require_case(case)
     return started_model(case, plain=False)
 
 

@@ -27,8 +27,10 @@ def _inside(optimum: Rows, name: str) -> Array:
 
 def multipliers(optimum: Rows) -> tuple[Array, Array]:
     """The merit gained per unit of ln X₀ given up, and per unit of ln λ₀ allowed."""
-    sales_binds = optimum.log_sales <= np.log(optimum.min_sales) + _TOUCHING
+    # The paper's λ is a difference, so near zero it has few digits, and sales inherit that.
     noise = 1e-14 * formulas.share_at_zero(optimum)
+    sales_noise = optimum.reliability_elasticity * noise / np.maximum(optimum.unreliability, 1e-300)
+    sales_binds = optimum.log_sales <= np.log(optimum.min_sales) + _TOUCHING + sales_noise
     reliability_binds = optimum.unreliability + noise >= optimum.max_unreliability * (1 - _TOUCHING)
     on_sales = np.where(sales_binds, np.nan, 0.0)
     on_reliability = np.where(reliability_binds, np.nan, 0.0)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.case import Case, columns_of
+from releaseopt.data.case import Case, columns_of, require_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.rules import Columns
 from releaseopt.data.schema import Array
@@ -100,4 +100,5 @@ def solve(
     executable: str | os.PathLike[str] | None = None,
 ) -> Plan:
     """The best plan for a case, or the reason that it has none."""
+    require_case(case)
     return solve_case(case, make_settings(solver, case.time_unit, time_limit, options, log, executable))

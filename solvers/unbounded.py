@@ -91,6 +91,7 @@ def runaways(found: Rows) -> dict[int, tuple[str, str]]:
         & ((formulas.share_at_zero(found) > 0) | free_testing)
     )
     overflows = ~(np.abs(found.profit) < 1e280) | (matters & (found.unreliability < 1e-290))
+    overflows |= (found.release_time >= 0.99 * limits.LATEST) & (found.release_time < found.release_time_max)
     verdicts: dict[int, tuple[str, str]] = {}
     # A later cause overrides an earlier one.
     for mask, verdict in (

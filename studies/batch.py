@@ -12,7 +12,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from releaseopt.data.case import Case
+from releaseopt.data.case import Case, require_case
 from releaseopt.data.case_file import load_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, whole_file
@@ -153,12 +153,17 @@ def run_batch(
     if isinstance(scenarios, Case):
         scenarios, case = case, scenarios  # the other studies take the case first
     case = case or load_case()
+    require_case(case)
     table = ScenarioTable(scenarios, case, keep, Dialect(sheet, encoding, decimal))
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
     results = solve_table(table, settings, Workers(jobs, scheduler))
     if hasattr(scenarios, "iloc"):
         results.index = scenarios.index
         for position, name in zip(table.names, results.columns, strict=False):
-            if table.names[position] not in PARAMETERS:
+            if table.names[position] in PARAMETERS:
+                continue
+            if position < scenarios.shape[1]:
                 results[name] = scenarios.iloc[:, position].array
+            else:
+                del results[name]  # the labels are in the index already
     return results

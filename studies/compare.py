@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.case import Case
+from releaseopt.data.case import Case, require_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.scenarios import LABEL, ScenarioTable
 from releaseopt.data.schema import DECISIONS
@@ -127,6 +127,7 @@ def compare(
 
     Gives a DataFrame with a row per scenario and solver, whose `verdict` is right, failed or wrong.
     """
+    require_case(case)
     shared = make_settings("", case.time_unit, time_limit, options, executable=executable, start=start)
     table = comparison_table(case, scenarios, keep, Dialect())
     return compare_table(table, chosen_solvers(solvers, shared), Workers(jobs, scheduler))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.case import Case, columns_of
+from releaseopt.data.case import Case, columns_of, require_case
 from releaseopt.data.errors import InputError, require_between
 from releaseopt.data.fault_file import as_faults
 from releaseopt.data.rules import Columns
@@ -169,6 +169,7 @@ def risk(
     executable: str | os.PathLike[str] | None = None,
 ) -> Risk:
     """Calibrate the case, then draw histories from the fitted process, refit each and solve again."""
+    require_case(case)
     sampling, workers = Sampling(draws, seed, level, confidence), Workers(jobs, scheduler)
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
     return assess(calibration(case, as_faults(faults), curve, method, perfect_debugging), sampling, settings, workers)

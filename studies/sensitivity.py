@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.case import Case, columns_of
+from releaseopt.data.case import Case, columns_of, require_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.rules import Columns
 from releaseopt.data.schema import DECISIONS, PARAMETERS, Array
@@ -182,6 +182,7 @@ def sensitivity(
 
     With `sobol`, which maps names to (low, high), it gives Sobol' indices over those ranges instead.
     """
+    require_case(case)
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
     workers = Workers(jobs, scheduler)
     if sobol is None:

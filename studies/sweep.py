@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.case import Case
+from releaseopt.data.case import Case, require_case
 from releaseopt.data.errors import InputError
 from releaseopt.data.rules import read_value
 from releaseopt.data.scenarios import ScenarioTable
@@ -70,5 +70,6 @@ def sweep(
     executable: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Solve every combination of the values in `vary`. Gives a DataFrame, with a row for each."""
+    require_case(case)
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
     return solve_table(grid_table(case, grid_axes(vary.items())), settings, Workers(jobs, scheduler))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 
-from releaseopt import InputError, load_case
+from releaseopt import InputError, load_case, solve
 from releaseopt.data.case_template import case_as_toml
 from support import TANDEM, cases
 
@@ -84,11 +84,12 @@ def test_bases_chain_relative_to_each_file():
         ('base = "other.toml"', "circular"),
         ('base = "case.toml"', "circular"),
         ('base = "absent.toml"', "was not found"),
+        ('base = "tandem"\n[costs]\nbase = "x"', "given again"),
         ("a = 1,5", "not valid TOML.*line 1"),
         ('format_version = 2\nbase = "tandem"', "newer releaseopt"),
         ("#" * (1 << 21), "larger than the limit"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_bad_file_is_refused(text, message):
     written('base = "case.toml"', "other.toml")
@@ -107,3 +108,8 @@ def test_any_way_of_saving_gives_the_same_case(encoding, newline):
 def test_a_written_case_reads_back_the_same(case):
     case = case.replace(name='a "b" \\ c\n= 🙂')
     assert load_case(written(case_as_toml(case, ["two\nlines"], {}))) == case
+
+
+def test_a_name_in_place_of_a_case_points_to_load_case():
+    with pytest.raises(InputError, match="load_case"):
+        solve("tandem")

@@ -45,6 +45,11 @@ def test_the_bundled_tandem_data():
         {"Week": [0, *WEEKS], "Cumulative faults": [0, *TOTALS]},
         {"Week ending": [date(2024, 1, 7) + timedelta(weeks=n) for n in range(20)], "Defects": COUNTS},
         {"Defects": COUNTS},
+        {"Week": WEEKS, "Defects found": COUNTS, "New critical defects": 1, "Weekly test count": 9, "Cumulative %": 5},
+        {"Week": WEEKS, "Customer defects": COUNTS},
+        {"Week": WEEKS, "Opened": COUNTS, "Closed": 3, "Cumulative tests run": TANDEM_HOURS},
+        {"Week ending": [int(f"{date(2024, 1, 7) + timedelta(weeks=n):%Y%m%d}") for n in range(20)], "Bugs": COUNTS},
+        {"Week": [f"2024-W{n:02}" for n in WEEKS], "Bugs": COUNTS},
     ],
     ids=" ".join,
 )
@@ -104,12 +109,18 @@ def test_layouts_of_failure_times_with_a_tie_and_a_quiet_tail(columns, keywords)
         ("Week,Bugs\n1,2\n2,5\n3,9\n4,9", "--cumulative or --per-interval"),
         ("Week,Bugs\n" + "\n".join(f"{n},{5 if n == 8 else 3 * n}" for n in WEEKS), "line 9, Bugs: 5 is below the 21"),
         ("Week,Fehler\n1,9\n2,4\n3,1", "--count-column"),
+        ("Week,Critical bugs,Major\n1,9,1\n2,4,1\n3,1,1", "--count-column"),
+        ("Week,Planned defects,Actual\n1,9,1\n2,4,1\n3,1,1", "--count-column"),
+        ("Date reported,Critical bugs,Major\n2024-01-01,9,1\n2024-01-02,4,1\n2024-01-03,1,1", "--count-column"),
+        ("Week,Bugs\n202401,9\n202402,4\n202403,1", "line 2, Week: testing starts at 0"),
+        ("Day,Bugs\nJan-24,9\nJan-25,4\nJan-26,1", "line 3, Day: it is a year after"),
+        ("Bugs\n9\n4\n5\n1\n19", "sum of the others"),
         ("T,FC\n1,0\n2,0\n3,0", "no faults"),
         ("T,FC\n1,4\n2,1", "at least 3"),
         ("Created\n01/02/2024\n03/04/2024\n05/06/2024", "--date-order"),
         ("Created\n2024-01-05\n2024-02-30\n2024-03-09", "line 3, Created: '2024-02-30' is not a date"),
     ],
-    ids=range(17),
+    ids=range(23),
 )
 def test_a_typo_or_a_doubt_is_refused_with_its_place(content, message):
     with pytest.raises(InputError, match=message):
@@ -141,7 +152,18 @@ def test_a_jira_export_in_any_order(form):
         "Created": days,
         "Updated": days,
     }
-    faults = table(columns | {"Time Spent": 60, "Due date": None, "Custom field (Sprint)": 3}, end="2024-05-19")
+    faults = table(
+        columns
+        | {
+            "Time Spent": 60,
+            "Parent issue": 1234,
+            "Found In": "v2",
+            "Sprint": 1,
+            "Due date": None,
+            "Custom field (Sprint)": 3,
+        },
+        end="2024-05-19",
+    )
     assert (list(faults.times), list(faults.counts), faults.time_unit) == (WEEKS, COUNTS, "week")
 
 
@@ -152,3 +174,33 @@ def test_a_github_export_per_week_and_per_month():
     assert list(monthly.counts) == np.bincount([day.month for day in bug_days()])[1:].tolist()
     with pytest.raises(InputError, match="not within"):
         text(issues, "issues.json", first_day="2024-02-01")
+
+
+@pytest.mark.parametrize(
+    ("content", "keywords", "days"),
+    [
+        ("Week starting,Bugs\n2024-01-01,9\n2024-01-08,4\n2024-01-15,1", {"first_day": "2024-01-01"}, [7, 14, 21]),
+        ("Date,Bugs\n2024-01-01,9\n2024-01-08,4\n2024-01-15,1", {"first_day": "2024-01-01"}, [7, 14, 21]),
+        ("Week ending,Bugs\n2024-01-07,9\n2024-01-21,4\n2024-01-28,1\n2024-02-04,2", {}, [7, 21, 28, 35]),
+        ("Week ending,Bugs\n2024-01-07,9\n2024-01-14,4\n2024-01-21,1", {"end": "2024-01-31"}, [7, 14, 21, 31]),
+        ("Date,Bugs\n2024-01-05,9\n2024-01-08,4\n2024-01-09,1\n2024-01-10,2", {}, [1, 4, 5, 6]),
+        ("Date,Bugs\n2024-01-01,9\n2024-02-01,4\n2024-03-01,1", {}, [31, 60, 91]),
+        ("Date,Bugs\n2024-01-31,9\n2024-02-29,4\n2024-03-31,1", {}, [31, 60, 91]),
+        ("Month,Bugs\nJan-24,9\nFeb-24,4\nMar-24,1", {}, [31, 60, 91]),
+        ("Month,Bugs\n2024-01,9\n2024-02,4\n2024-03,1", {}, [31, 60, 91]),
+    ],
+)
+def test_dated_counts_end_where_the_calendar_says(content, keywords, days):
+    assert list(text(content, period="day", **keywords).times) == days
+
+
+@pytest.mark.parametrize("header", ["Defect #", "Failure"])
+def test_a_serial_number_is_no_count(header):
+    faults = table({header: WEEKS, "Day": TANDEM_HOURS})
+    assert (list(faults.times), faults.hits.sum()) == (TANDEM_HOURS, 20)
+
+
+def test_the_clock_may_be_an_index_or_a_row_of_labels():
+    assert read_faults(pd.DataFrame({"Week": [2, 4, 7], "Bugs": [9, 4, 1]}).set_index("Week")).end == 7
+    faults = text(",Sprint 1,Sprint 2,Sprint 3\nDefects found,9,4,1")
+    assert (list(faults.counts), faults.time_unit) == ([9, 4, 1], "sprint")

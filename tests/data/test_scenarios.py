@@ -146,3 +146,44 @@ def test_a_bad_row_names_its_cell_and_the_rest_run():
 def test_a_number_reads_back_in_any_locale(value, marks):
     text = f"{value:,.4f}".translate(str.maketrans(",.", marks))
     assert parse_number(text) == float(f"{value:.4f}")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("case,Lambda zero,Cost ($)\nS1,0.03,1300\nS2,0.04,1400", "unknown name 'Lambda zero'"),
+        ("scenario,price,\na,1200,\n,,\nscenario,price,W\nc,1300,24", "above the header"),
+        ("Assumptions,,\nlambda0,0.03,\nscenario,price,W\nc,1300,24", "'lambda0' stands with numbers above"),
+    ],
+)
+def test_no_part_of_a_file_is_turned_or_skipped_in_silence(content, message):
+    with pytest.raises(InputError, match=message):
+        batch(content)
+
+
+@pytest.mark.parametrize("content", ["P\n+10%", "theta\n110%", "lambda0\n+5%"])
+def test_a_relative_change_is_not_taken_for_a_value(content):
+    assert "relative change" in batch(content)["message"][0]
+    with pytest.raises(InputError, match="relative change"):
+        TANDEM.replace(**dict([content.split()]))
+
+
+@pytest.mark.parametrize("warranties", [[24, 104], [24, 30, 104]])
+def test_a_parameter_in_the_index_counts(warranties):
+    frame = pd.DataFrame({"P": 1300, "W": warranties}).set_index("W")
+    frame.to_parquet("in.parquet")
+    for source in (frame, "in.parquet"):
+        assert list(run_batch(source, TANDEM, "reduced")["warranty"]) == warranties
+    assert "scenario" not in run_batch(frame.rename_axis("scenario"), TANDEM, "reduced")
+
+
+def test_merged_cells_are_not_taken_for_empty():
+    book = openpyxl.Workbook()
+    for row in (["a", "curve", "P"], [90, "exponential"], [90], [90, None, 1300], [90]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.active.merge_cells("C4:C5")
+    book.save("in.xlsx")
+    results = batch(None, "in.xlsx")
+    assert results["profit"][1] == solve(TANDEM.replace(a=90, curve="exponential"), "reduced").profit
+    assert "row 5, P: '1300 (in merged cells)'" in results["message"][3]

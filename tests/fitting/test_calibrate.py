@@ -27,7 +27,8 @@ def test_the_fitted_case_has_removed_the_faults_that_were_found():
 
 def test_a_release_cannot_lie_in_the_past():
     assert solve(calibrate(REMAINING.replace(lambda0=1, S2=1e7), "tandem", "logistic")).release_time == 20
-    assert calibrate(TANDEM.replace(T_min=22), "tandem").release_time_min == 22
+    with pytest.warns(UserWarning, match="release_time_min, 22, still holds"):
+        assert calibrate(TANDEM.replace(T_min=22), "tandem").release_time_min == 22
     with pytest.raises(InputError, match="in the past"):
         calibrate(TANDEM.replace(T_max=18), "tandem")
 

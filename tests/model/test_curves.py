@@ -55,3 +55,22 @@ def test_the_inverse_holds_far_into_both_tails(curve):
     hazard, shape = np.logspace(-8, 2, 21), np.full(21, 1.7)
     with np.errstate(all="ignore"):
         assert curve.hazard(curve.inverse(hazard, shape), shape) == pytest.approx(hazard, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
+def test_the_hazard_keeps_rising_where_the_survival_underflows(curve):
+    # With a low k, S^k is still of use there.
+    hazard, c = np.array([399.0, 401, 720, 2000]), 8.0
+    with np.errstate(all="ignore"):
+        x = curve.inverse(hazard, np.full(4, c))
+        assert curve.hazard(x, np.full(4, c)) == pytest.approx(hazard, rel=1e-12)
+    limits = {"gumbel": x - np.log(c / -np.expm1(-c)), "frechet": c * np.log(x), "log_logistic": c * np.log(x)}
+    assert limits.get(curve.name, hazard) == pytest.approx(hazard, rel=1e-12)
+
+
+def test_an_optimum_far_in_the_tail():
+    # So far out, the gumbel curve is a delayed exponential one.
+    case = TANDEM.replace(c=1, unreliability_measure="remaining", p=0.3, m=0.11)
+    gumbel, exponential = (solve(case.replace(curve=name), "reduced") for name in ("gumbel", "exponential"))
+    assert gumbel.profit == pytest.approx(exponential.profit, rel=1e-9)
+    assert gumbel.release_time - exponential.release_time == pytest.approx(-np.log(1 - np.exp(-1)) / 0.172, abs=0.01)

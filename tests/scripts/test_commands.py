@@ -96,7 +96,9 @@ def test_fit_as_json_lists_the_best_first():
 
 def test_solve_with_faults_says_how_much_more_testing():
     options = ["solve", "--faults", "tandem", "--set", "unreliability_measure=remaining"]
-    assert "release now" in run(*options).stdout
+    shown = run(*options).stdout
+    assert "release now" in shown
+    assert "makes a loss. Its largest cost is development_cost" in shown
     assert "Test for another" in run(*options, "--curve", "exponential").stdout
     plan = printed(*options, "--curve", "exponential")
     assert plan["more_testing"] == plan["release_time"] - 20

@@ -70,3 +70,9 @@ def test_perfect_debugging_points_to_the_flat_cost():
 def test_the_papers_unreliability_reaches_zero_at_week_27_9234():
     statuses = [solve(TANDEM.replace(T=time)).status for time in (27.9233, 27.9235)]
     assert statuses == ["optimal", "infeasible"]
+
+
+def test_a_target_that_binds_near_the_zero_of_unreliability_has_its_price():
+    plan = solve(TANDEM.replace(P=2500, X0=300_000), "reduced")
+    # The cost is S₂λ^(−m), and λ ∝ X₀^(−1/γ₁).
+    assert plan.min_sales_shadow_price == pytest.approx(-2 / 0.07 * plan.development_cost / 300_000, rel=1e-2)

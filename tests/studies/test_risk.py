@@ -68,3 +68,12 @@ def test_failure_times_can_be_drawn_too():
 def test_bad_sampling_is_refused(keywords):
     with pytest.raises(InputError, match=next(iter(keywords))):
         risk(CASE, "tandem", **keywords)
+
+
+def test_a_draw_past_the_zero_of_the_papers_measure_lowers_the_confidence_but_is_no_miss():
+    found = risk(TANDEM, "tandem", curve="logistic", draws=300)
+    papers = (unreliability(found.table, found.plan.release_time) - 0.023) / 0.977
+    assert found.counts["infeasible"] == (papers <= 0).sum() > 15
+    assert found.miss_probability == np.mean(papers > 0.05)
+    assert found.safe_release_time is None
+    assert any("By their curves alone" in note for note in found.notes)
