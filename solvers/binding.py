@@ -12,7 +12,8 @@ from releaseopt.solvers.plan import Plan
 
 TARGETS = {"min_sales": "sales", "max_unreliability": "unreliability"}
 LIMITS = {f"{name}_{side}": name for name in DECISIONS for side in ("min", "max")}
-_TOUCHING = 1e-6
+# A search lands on a corner only to within its own tolerance.
+TOUCHING = 1e-6
 
 
 class NoPlanError(InputError):
@@ -27,7 +28,7 @@ def require_plan(plan: Plan) -> None:
 def binding(columns: Columns, results: Any) -> Columns:
     """For each target, and each limit of a free decision, the scenarios whose plan lies on it."""
     touches = {
-        name: np.abs(results[quantity] - columns[name]) <= _TOUCHING * columns[name]
+        name: np.abs(results[quantity] - columns[name]) <= TOUCHING * columns[name]
         for name, quantity in (TARGETS | LIMITS).items()
     }
     return touches | {name: touches[name] & np.isnan(columns[decision]) for name, decision in LIMITS.items()}

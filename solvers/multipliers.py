@@ -6,9 +6,9 @@ from releaseopt.data.schema import Array
 from releaseopt.model import formulas
 from releaseopt.model.evaluate import evaluate, merit
 from releaseopt.model.rows import Rows
+from releaseopt.solvers.binding import TOUCHING
 
 _STEP = 1e-20
-_TOUCHING = 1e-9
 
 
 def log_slopes(optimum: Rows, name: str) -> tuple[Array, Array, Array]:
@@ -21,7 +21,7 @@ def _inside(optimum: Rows, name: str) -> Array:
     low, high = optimum.limits(name)
     value = optimum.arrays[name]
     # A price that the sales target has pushed to zero is left with rounding, not with a true zero.
-    margin = _TOUCHING * (1 / optimum.price_sensitivity if name == "price" else value)
+    margin = TOUCHING * (1 / optimum.price_sensitivity if name == "price" else value)
     return np.asarray((value > low + margin) & (value < high - margin))
 
 
@@ -30,8 +30,8 @@ def multipliers(optimum: Rows) -> tuple[Array, Array]:
     # The paper's λ is a difference, so near zero it has few digits, and sales inherit that.
     noise = 1e-14 * formulas.share_at_zero(optimum)
     sales_noise = optimum.reliability_elasticity * noise / np.maximum(optimum.unreliability, 1e-300)
-    sales_binds = optimum.log_sales <= np.log(optimum.min_sales) + _TOUCHING + sales_noise
-    reliability_binds = optimum.unreliability + noise >= optimum.max_unreliability * (1 - _TOUCHING)
+    sales_binds = optimum.log_sales <= np.log(optimum.min_sales) + TOUCHING + sales_noise
+    reliability_binds = optimum.unreliability + noise >= optimum.max_unreliability * (1 - TOUCHING)
     on_sales = np.where(sales_binds, np.nan, 0.0)
     on_reliability = np.where(reliability_binds, np.nan, 0.0)
     # Price and warranty leave λ alone, so they settle the sales multiplier before the others are asked.

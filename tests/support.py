@@ -68,6 +68,11 @@ def closed_forms(c, T, P, W, p):
         return P * sales - cost, cost, sales, lam
 
 
+def has_digits(case, plan):
+    """The paper's λ is a difference, so near zero neither its formula nor a finite difference can judge a plan."""
+    return case.unreliability_measure == "remaining" or plan.unreliability > 1e-8
+
+
 def brute_force(c, points=250_000):
     """The best merit (more is better) on a dense grid of all free decisions; -inf if none is feasible."""
     names = ("release_time", "price", "warranty", "fix_probability")

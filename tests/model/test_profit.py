@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given
 
 from releaseopt import build_model, solve
-from support import TANDEM, cases, closed_forms
+from support import TANDEM, cases, closed_forms, has_digits
 
 # At the Tandem optimum. A new variable or expression fails the test below until it has a value here.
 AT_OPTIMUM = {
@@ -59,7 +59,8 @@ def test_an_infeasible_case_still_builds():
 
 @given(cases)
 def test_the_pyomo_model_holds_the_published_formulas(case):
-    assume(solve(case, "reduced").status == "optimal")
+    plan = solve(case, "reduced")
+    assume(plan.status == "optimal" and has_digits(case, plan))
     m = build_model(case)
     profit, cost, sales, _ = closed_forms(
         case, *(x.value for x in (m.release_time, m.price, m.warranty, m.fix_probability))

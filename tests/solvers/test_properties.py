@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy.special import lambertw
 
 from releaseopt import solve
 from releaseopt.data.schema import PARAMETERS
 from releaseopt.solvers.price import _tree_function
-from support import brute_force, cases, closed_forms, merit, random_case
+from support import brute_force, cases, closed_forms, has_digits, merit, random_case
 
 
 def planned(case, solver="reduced"):
@@ -27,6 +27,7 @@ def test_no_point_of_a_dense_grid_beats_reduced(case):
         assert value >= best - 1e-8 * scale
         decisions = (plan.release_time, plan.price, plan.warranty, plan.fix_probability)
         profit, cost, sales, unreliability = closed_forms(case, *decisions)
+        assume(has_digits(case, plan))
         assert plan.profit == pytest.approx(profit, abs=1e-6 * (cost + plan.revenue))
         assert sales >= case.min_sales * (1 - 1e-7)
         assert unreliability <= case.max_unreliability * (1 + 1e-7)
@@ -80,12 +81,17 @@ def test_a_change_of_units_changes_nothing(solver, case, time, money):
 
 @pytest.mark.parametrize("target", ["min_sales", "max_unreliability"])
 @given(case=cases, squeeze=st.floats(1.05, 1.5))
+# Optima on a corner, which a search reaches only nearly.
+@example(case=random_case(501), squeeze=1.1)
+@example(case=random_case(1448), squeeze=1.45)
+@example(case=random_case(2020), squeeze=1.05)
 def test_shadow_prices_agree_with_finite_differences(target, case, squeeze):
     loose = planned(case)
     level = loose.sales * squeeze if target == "min_sales" else loose.unreliability / squeeze
     assume(level > 1e-6)
     sign = 1 if case.objective == "profit" else -1
     plans = [planned(case.replace(**{target: level * step})) for step in (1 - 1e-5, 1, 1 + 1e-5)]
+    assume(has_digits(case, plans[1]))
     below, _, above = (sign * merit(case, plan)[0] for plan in plans)
     slope, noise = (above - below) / (2e-5 * level), 1e-6 * merit(case, plans[1])[1] / level
     assert getattr(plans[1], f"{target}_shadow_price") == pytest.approx(slope, rel=1e-3, abs=noise)
