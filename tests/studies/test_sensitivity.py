@@ -28,6 +28,7 @@ def test_the_envelope_agrees_with_re_solving(case):
     plan = solve(case, "reduced")
     assume(plan.status == "optimal")
     table = sensitivity(case).dropna(subset="profit_elasticity_resolved")
+    assume(table["profit_elasticity"].abs().max() < 50)  # beyond this, a step of 0.1% is not small
     scale = max(1, plan.revenue / abs(plan.profit))
     assert list(table["profit_elasticity"]) == pytest.approx(
         list(table["profit_elasticity_resolved"]), rel=1e-2, abs=1e-3 * scale
