@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.numbers import parse_number, readings, require_no_change
+from releaseopt.data.numbers import is_huge, parse_number, readings, require_no_change
 from releaseopt.data.schema import Array
 from releaseopt.data.table import Cells, Dialect, Table
 
@@ -30,12 +30,8 @@ def is_text(kind: Any) -> bool:
     return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
 
 
-def _is_huge(cell: Any) -> bool:
-    return abs(cell) > 2**1023 if isinstance(cell, int) else math.isinf(cell)
-
-
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not _is_huge(cell)
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not is_huge(cell)
 
 
 def split_cells(cells: Cells) -> tuple[Array, Any]:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from decimal import Decimal
+from typing import Any
 
 from releaseopt.data.errors import InputError
 
@@ -29,6 +30,11 @@ def readings(text: str) -> dict[str, float]:
             # Decimal keeps 2.3% equal to 0.023 to the last bit.
             found[mark] = float(Decimal(digits).scaleb(-2) if per_cent else digits)
     return found
+
+
+def is_huge(number: Any) -> bool:
+    """Infinite, or an integer too large to become a float."""
+    return abs(number) > 2**1023 if isinstance(number, int) else math.isinf(number)
 
 
 def require_no_change(text: str, is_share: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.errors import InputError, not_one_of
-from releaseopt.data.numbers import parse_number, require_no_change
+from releaseopt.data.numbers import is_huge, parse_number, require_no_change
 from releaseopt.data.schema import CURVE_SHAPES, DECISIONS, FREE, NUMBERS, PARAMETERS, Array, as_number, plain_word
 
 # One array per parameter, one element per scenario, holding values as `as_number` gives them.
@@ -42,7 +42,7 @@ def read_value(name: str, value: Any) -> Any:
         return parse_number(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{value!r} is not a number. Give a number {parameter.allowed}.")
-    number = math.inf if isinstance(value, int) and abs(value) > 2**1023 else float(value)
+    number = math.inf if is_huge(value) else float(value)
     if not math.isfinite(number):
         raise InputError(f"{value} is not a finite number. Give a number {parameter.allowed}.")
     return number

@@ -80,18 +80,17 @@ def _rows(path: Path, sheet: str) -> Iterator[Row]:
                 yield line, values
 
 
-def _chosen_sheet(path: Path, sheet: str | None, recognises: Recogniser) -> str:
-    with _workbook(path, True) as book:
-        names = [each.title for each in book.worksheets]
-        if sheet is not None:
-            matches = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-            if not matches:
-                raise InputError(f"{path}: sheet {not_one_of(sheet, names)}")
-            return str(matches[0])
-        heads = {}
-        for name in names:
-            rows = ((line, [cell.value for cell in cells]) for line, cells in _sheet_rows(book, name))
-            heads[name] = list(islice((row for row in rows if width(row[1])), HEAD_ROWS))
+def _chosen_sheet(book: Any, path: Path, sheet: str | None, recognises: Recogniser) -> str:
+    names = [each.title for each in book.worksheets]
+    if sheet is not None:
+        matches = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
+        if not matches:
+            raise InputError(f"{path}: sheet {not_one_of(sheet, names)}")
+        return str(matches[0])
+    heads = {}
+    for name in names:
+        rows = ((line, [cell.value for cell in cells]) for line, cells in _sheet_rows(book, name))
+        heads[name] = list(islice((row for row in rows if width(row[1])), HEAD_ROWS))
     filled = [name for name in names if heads[name]] or names[:1]
     candidates = [name for name in filled if find_header(heads[name], recognises)[1]] or filled
     if len(candidates) != 1:
@@ -100,8 +99,8 @@ def _chosen_sheet(path: Path, sheet: str | None, recognises: Recogniser) -> str:
 
 
 def workbook_table(path: Path, sheet: str | None, recognises: Recogniser) -> Table:
-    chosen = _chosen_sheet(path, sheet, recognises)
     with _workbook(path, True) as book:
+        chosen = _chosen_sheet(book, path, sheet, recognises)
         merged = _merged_down(book, chosen)
 
     def rows() -> Iterator[Row]:

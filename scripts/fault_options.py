@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 FAULTS_HELP = "A file of fault counts, failure times or bug dates, or the bundled name tandem."
 Method = Annotated[str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")]
 # Stand-ins for what the fit will replace, so that a case file need not hold them.
-_FITTED = {"curve": "exponential", "initial_faults": 1, "detection_rate": 1, "inflection": 1, "shape": 1}
+FITTED = {"curve": "exponential", "initial_faults": 1, "detection_rate": 1, "inflection": 1, "shape": 1}
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ class FaultOptions(LayoutOptions):
                 raise InputError(f"--{stray[0].replace('_', '-')} is about fault data. {remedy} --faults FILE.")
             return chosen_case(source, changes)
         for _, name, _ in changes_of(changes):
-            if find_name(name) in _FITTED:
+            if find_name(name) in FITTED:
                 raise InputError(f"--set {name} would be replaced by the fit. Leave it out; --curve chooses the curve.")
-        return chosen_case(source, changes, [("", name, value) for name, value in _FITTED.items()])
+        return chosen_case(source, changes, [("", name, value) for name, value in FITTED.items()])
 
     def fitted(self, case: Case, faults: Faults) -> "Calibration":
         from releaseopt.fitting.calibrate import calibration
@@ -83,7 +83,7 @@ class FaultOptions(LayoutOptions):
             note(f"The file names no unit of time, so its times are taken to be in the case's: {case.time_unit}.")
         done = calibration(case, faults, self.curve, self.method, self.perfect_debugging)
         values = ", ".join(
-            f"{name} = {value:.6g}" for name in list(_FITTED)[1:] if (value := getattr(done.case, name)) is not None
+            f"{name} = {value:.6g}" for name in list(FITTED)[1:] if (value := getattr(done.case, name)) is not None
         )
         best = done.fits[0]
         note(f"Fitted {best.curve} by {self.method} ({best.status}): {values}. {best.message}".strip(), *done.cautions)

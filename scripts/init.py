@@ -9,7 +9,7 @@ from releaseopt.data.case_template import case_as_toml
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, write_text
 from releaseopt.data.schema import FREE, NUMBERS, find_name
-from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.fault_options import FITTED, FaultOptions
 from releaseopt.scripts.options import Changes, changes_of
 from releaseopt.scripts.printing import note
 
@@ -37,7 +37,7 @@ def command(
     case = case.replace(**{name: value for name, value in preset.items() if name not in given})
     if data.faults:
         case = data.fitted(case, faults).case
-        remarks |= dict.fromkeys(("curve", "initial_faults", "detection_rate", "inflection", "shape"), "fitted")
+        remarks |= dict.fromkeys(FITTED, "fitted")
         remarks["release_time_min"] = "a release cannot lie before the end of the fault data"
         heading.append(f"Fitted by {data.method} to {Path(data.faults).name}: {faults.description}.")
         if not data.perfect_debugging:

@@ -4,7 +4,7 @@ import typer
 
 from releaseopt.data.case import Case
 from releaseopt.report import words
-from releaseopt.scripts.fault_options import FaultOptions
+from releaseopt.scripts.fault_options import FITTED, FaultOptions
 from releaseopt.scripts.options import CaseArgument, Changes, Json, Plot, Solver, SolverOptions, check_plot
 from releaseopt.scripts.printing import note, say, say_json, say_table
 from releaseopt.solvers.plan import Plan
@@ -43,9 +43,7 @@ def command(
     if not as_json:
         say_plan(case, plan, done.faults.end if done else None)
     elif done:
-        growth = {
-            name: getattr(case, name) for name in ("curve", "initial_faults", "detection_rate", "inflection", "shape")
-        }
+        growth = {name: getattr(case, name) for name in FITTED}
         say_json(plan.to_dict() | growth | {"more_testing": words.more_testing(plan, done.faults.end)})
     else:
         say_json(plan.to_dict())

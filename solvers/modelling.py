@@ -63,10 +63,9 @@ def started_model(case: Case, plain: bool) -> Any:
         start = prepared(plain_start(rows) if start is None or runaways(start) else start)
     start.structure = replace(start.structure, plain=plain)
     model, numbers = _new_model(start), _numbers(start)
-    for name in set(DECISIONS) - set(rows.structure.free):
-        numbers[name] = numbers[f"{name}_min"]
-    _put(model, numbers)
-    for name in set(DECISIONS) - set(rows.structure.free):
+    fixed = set(DECISIONS) - set(rows.structure.free)
+    _put(model, numbers | {name: numbers[f"{name}_min"] for name in fixed})
+    for name in fixed:
         # Pyomo's writers warn about a factor that goes unused.
         del model.scaling_factor[model.component(name)]
     return model
