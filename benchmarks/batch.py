@@ -5,12 +5,14 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import psutil
 from baseline import baseline_seconds
 from common import RELEASEOPT, one_core, scenarios, show
 
 BASELINE_ROWS = 150
+ROUNDS = 5
 
 
 def batch(rows: int, suffix: str, solver: str, jobs: int) -> tuple[float, float]:
@@ -43,6 +45,11 @@ with one_core():
     show("GB for 1,000,000 rows", memory, "< 1", "one process")
 
 for rows, solver in ((20_000, "ipopt"), (1_000_000, "reduced")):
-    (one, _), (two, memory) = (batch(rows, "parquet", solver, jobs) for jobs in (1, 2))
-    show(f"two workers / one, {rows:,} rows, {solver}", one / two, ">= 1.7", f"{one:.1f} s and {two:.1f} s")
+    # The machine's speed drifts too much for one pair of runs to settle this ratio.
+    ratios = []
+    for _ in range(ROUNDS):
+        (one, _), (two, memory) = (batch(rows, "parquet", solver, jobs) for jobs in (1, 2))
+        ratios.append(one / two)
+    spread = f"median of {ROUNDS}, from {min(ratios):.2f} to {max(ratios):.2f}"
+    show(f"two workers / one, {rows:,} rows, {solver}", median(ratios), ">= 1.7", spread)
 show("GB for 1,000,000 rows, two workers", memory, "< 1", "all processes")
