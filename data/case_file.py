@@ -35,14 +35,18 @@ def _parse(path: Path) -> tuple[dict[str, Any], list[str]]:
         ) from None
 
 
+def _place(path: Path, line: int | None = None) -> str:
+    if path in BUNDLED.values():
+        return f"{path.stem}, "  # the fault lies in a change to it, not in the installed file
+    return f"{path}, line {line}: " if line else f"{path}: "
+
+
 def _entries(path: Path, problems: list[str]) -> list[Entry]:
     document, lines = _parse(path)
 
     def place(pattern: str) -> str:
-        if path in BUNDLED.values():
-            return f"{path.stem}, "  # the fault lies in a change to it, not in the installed file
         found = (n for n, line in enumerate(lines, 1) if re.match(rf"\s*{pattern}", line))
-        return f"{path}, line {number}: " if (number := next(found, None)) else f"{path}: "
+        return _place(path, next(found, None))
 
     entries = []
     for key, value in document.items():
@@ -96,11 +100,10 @@ def read_case(source: str | os.PathLike[str], changes: list[Entry], fallbacks: S
     problems: list[str] = []
     layers = read_layers(source, problems)
     path, *_ = layers
-    origin = f"{path.stem}, " if path in BUNDLED.values() else f"{path}: "
     own, *bases = layers.values()
     values: dict[str, Any] = {}
     try:
-        values = resolve([list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], origin)
+        values = resolve([list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes], _place(path))
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)

@@ -46,7 +46,6 @@ class Layout:
 class FaultColumns:
     def __init__(self, source: Any, layout: Layout, dialect: Dialect) -> None:
         self.layout = layout
-        self.end = layout.end  # a layout with dates turns it into a time on the file's clock
         named = {
             name.strip().casefold() for name in (layout.time_column, layout.count_column, layout.date_column) if name
         }
@@ -139,11 +138,14 @@ class FaultColumns:
     def holds_numbers(self, position: int, below: float = np.inf) -> bool:
         return bool(np.mean(self.loose_numbers(position) < below) > 0.5)
 
-    def period_starts(self, position: int) -> Array | None:
-        """The first days, if every cell names a month or a week."""
+    def holds_periods(self, position: int) -> bool:
+        """Whether the cells name months or weeks, going by the first."""
+        text = self._cells(position)[1]
+        return not text.null_count and bool(period_start(text[0].as_py(), self.unit(position) == "week"))
+
+    def period_starts(self, position: int) -> Array:
+        """The first days of the months or weeks that the cells name."""
         text, weekly = self._cells(position)[1], self.unit(position) == "week"
-        if text.null_count or not period_start(text[0].as_py(), weekly):
-            return None
         days = np.array([period_start(each, weekly) for each in text.to_pylist()], "datetime64[D]")
         self.refuse_where(np.isnat(days), position, "it is no month or week, as the first row is. Correct it.")
         return days

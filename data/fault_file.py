@@ -90,7 +90,7 @@ def _hits(columns: FaultColumns, default: float) -> Array:
 def _is_dated(columns: FaultColumns, clock: int) -> bool:
     if columns.layout.date_column or columns.holds_dates(clock) or "date" in words_of(columns.headers[clock]):
         return True
-    if columns.period_starts(clock) is not None:
+    if columns.holds_periods(clock):
         return True
     values = columns.loose_numbers(clock)
     if columns.layout.lengths is None and values[0] > max(1_000, 20 * np.ptp(values)) and np.ptp(values):
@@ -104,14 +104,14 @@ def _is_dated(columns: FaultColumns, clock: int) -> bool:
 def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
     layout, headers = columns.layout, columns.headers
     is_pysrat = sorted(map(str.lower, headers)) in (["fault", "time"], ["fault", "indicator", "time"])
-    lengths, unit = layout.lengths, None
+    lengths, end, unit = layout.lengths, layout.end, None
     notes: list[str] = []
     if clock is None:
         if not all(columns.roles):
             columns.fail(f"none of {', '.join(headers)} is known as a clock. Name it with --time-column.")
         times, how = np.arange(1.0, len(columns.lines) + 1), "one interval per row"
     elif _is_dated(columns, clock):
-        (times, how, notes), unit = dated_ends(columns, clock), layout.period
+        (times, end, how, notes), unit = dated_ends(columns, clock), layout.period
     else:
         if lengths is None and is_pysrat and "indicator" not in columns.roles:
             lengths = not _is_running_total(columns, clock, columns.numbers(clock), "--elapsed", "--lengths")
@@ -130,7 +130,8 @@ def _interval_faults(columns: FaultColumns, clock: int | None, plain: int | None
     if len(spans) > 3 and np.ptp(spans[1:]) == 0 and spans[0] > spans[1]:
         notes.append(f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}.")
     kept = (spans > 0) | (hits > 0)
-    return Faults(times[kept], counts[kept], hits[kept], ", ".join(filter(None, (counted, how))), unit, tuple(notes))
+    description = ", ".join(filter(None, (counted, how)))
+    return _until(Faults(times[kept], counts[kept], hits[kept], description, unit, tuple(notes)), end)
 
 
 def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Faults:
@@ -147,7 +148,7 @@ def _failure_faults(columns: FaultColumns, clock: int, between: int | None) -> F
         )
         columns.refuse_where(np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps)
     how = f"{'times between failures' if lengths else 'failure times'} from {header}"
-    return Faults(times, np.zeros(len(times)), hits, how, columns.unit(clock))
+    return _until(Faults(times, np.zeros(len(times)), hits, how, columns.unit(clock)), columns.layout.end)
 
 
 def _first_of(columns: FaultColumns, roles: tuple[str, ...], flag: str) -> int | None:
@@ -204,6 +205,8 @@ def _faults_in(columns: FaultColumns) -> Faults:
 
 def _until(faults: Faults, end: Any) -> Faults:
     """Add the time after the last row in which testing went on and found nothing."""
+    if end is None:
+        return faults
     try:
         time = parse_number(str(end))
     except InputError as error:
@@ -225,8 +228,6 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     columns = FaultColumns(locate(source), layout, dialect)
     settle_roles(columns)
     faults = _faults_in(columns)
-    if columns.end is not None:
-        faults = _until(faults, columns.end)
     if not len(faults.times) or not faults.total:
         columns.fail("it holds no faults, so there is nothing to fit. Check the file and its columns.")
     if len(np.unique(faults.times)) < LEAST_ROWS:
@@ -237,7 +238,7 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     if not faults.counts.any():
         tail = "" if faults.hits[-1] else f", then none until {faults.end:.10g}"
         size = f"{faults.total:,} failures{tail}"
-    title = ("The rows above the header hold numbers, but were taken for a title.",) * bool(columns.table.above)
+    title = ("The rows above the header hold numbers, but were taken for a title.",) if columns.table.above else ()
     return replace(faults, description=f"{size}, {faults.description}", notes=title + faults.notes)
 
 

@@ -36,7 +36,6 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
     layout, days = columns.layout, columns.dates(position)
     first = days.min() if layout.first_day is None else _stated_day(layout.first_day, "--first-day", columns)
     last = days.max() if layout.end is None else _stated_day(layout.end, "--end", columns)
-    columns.end = None
     outside = f"the date is not within {first} to {last}. Remove the row, or change --first-day or --end."
     columns.refuse_where((days < first) | (days > last), position, outside)
     starts = _period_starts(first, last, layout.period)
@@ -72,18 +71,18 @@ def _are_first_days(columns: FaultColumns, position: int, days: Array, first: An
     return bool(words & _STARTING or days[0] == first or (days.astype("datetime64[M]") == days).all())
 
 
-def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, str, list[str]]:
-    """The ends of intervals that are given as dates, in periods since the first began; how; and notes."""
-    layout, named = columns.layout, columns.period_starts(position)
-    days = columns.dates(position) if named is None else named
+def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, Any, str, list[str]]:
+    """The ends of dated intervals, in periods since the first began; --end on that clock; how; and notes."""
+    layout, named = columns.layout, columns.holds_periods(position)
+    days = columns.period_starts(position) if named else columns.dates(position)
     gaps = np.diff(days, prepend=days[0] - 1).astype(int)
     columns.refuse_where(gaps <= 0, position, "the date is not after the one above. Correct it, or sort the rows.")
-    if named is not None:
+    if named:
         # Jan-24 and Jan-25 may well be two days.
         columns.refuse_where(gaps > 360, position, "it is a year after the row above. Write dates as 2024-01-31.")
     first = None if layout.first_day is None else _stated_day(layout.first_day, "--first-day", columns)
     daily = len(days) > 1 and np.median(gaps[1:]) == 1
-    starts = named is not None or (not daily and _are_first_days(columns, position, days, first))
+    starts = named or (not daily and _are_first_days(columns, position, days, first))
     after = np.append(days[1:], _shifted(days, -1, 1)) if starts else days + 1
     notes = []
     if first is None:
@@ -91,7 +90,8 @@ def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, str, list[s
         if not starts and len(set(gaps[1:])) > 1:
             notes.append(f"The intervals differ, and the first is taken to begin on {first}. --first-day changes that.")
     columns.refuse_where(after <= first, position, "its interval ends before --first-day. Correct one of them.")
-    if layout.end is not None and date_readings(str(layout.end), layout.date_order):
-        columns.end = (_stated_day(layout.end, "--end", columns) + 1 - first).astype(int) / _DAYS[layout.period]
+    end = layout.end
+    if end is not None and date_readings(str(end), layout.date_order):
+        end = (_stated_day(end, "--end", columns) + 1 - first).astype(int) / _DAYS[layout.period]
     how = f"{'first' if starts else 'last'} days from {columns.headers[position]}, in {layout.period}s since {first}"
-    return (after - first).astype(int) / _DAYS[layout.period], how, notes
+    return (after - first).astype(int) / _DAYS[layout.period], end, how, notes

@@ -78,12 +78,13 @@ class FaultOptions(LayoutOptions):
 
     def fitted(self, case: Case, faults: Faults) -> "Calibration":
         from releaseopt.fitting.calibrate import calibration
+        from releaseopt.fitting.fit import GROWTH
 
         if faults.time_unit is None:
             note(f"The file names no unit of time, so its times are taken to be in the case's: {case.time_unit}.")
         done = calibration(case, faults, self.curve, self.method, self.perfect_debugging)
         values = ", ".join(
-            f"{name} = {value:.6g}" for name in list(FITTED)[1:] if (value := getattr(done.case, name)) is not None
+            f"{name} = {value:.6g}" for name in GROWTH if (value := getattr(done.case, name)) is not None
         )
         best = done.fits[0]
         note(f"Fitted {best.curve} by {self.method} ({best.status}): {values}. {best.message}".strip(), *done.cautions)
