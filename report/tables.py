@@ -45,8 +45,14 @@ def parameter_rows(fits: list[Fit]) -> list[list[str]]:
 
 
 def elasticity_rows(table: Any) -> list[list[str]]:
-    columns = ["profit_elasticity", "profit_elasticity_resolved", "release_time_elasticity", "price_elasticity"]
+    # Profit is flat at its peak, so a solver pins down the decisions less sharply than the profit.
+    places = {"profit_elasticity": 5, "profit_elasticity_resolved": 5}
+    places |= {"release_time_elasticity": 4, "price_elasticity": 4}
+
+    def slope(value: float, decimals: int) -> str:
+        return "" if value != value else f"{value:z.{decimals}f}"
+
     return [["name", "value", "profit", "re-solved", "release_time", "price"]] + [
-        [name, figure(value), *("" if each != each else f"{round(each, 5) + 0.0:.5f}" for each in slopes)]
-        for name, value, *slopes in table[["name", "value", *columns]].itertuples(index=False)
+        [name, figure(value), *map(slope, slopes, places.values())]
+        for name, value, *slopes in table[["name", "value", *places]].itertuples(index=False)
     ]

@@ -124,11 +124,17 @@ def near_best_sentence(case: Case, ranges: list[tuple[float, float]]) -> str:
     return f"A release {spans} earns within 1% of this plan's profit." if ranges else ""
 
 
+def _estimate(value: float, digits: int) -> float:
+    """A figure from random draws, without digits that would claim it is exact."""
+    return float(f"{value:.{digits}g}")
+
+
 def risk_rows(case: Case, found: "Risk") -> list[list[str]]:
     """The headers first."""
     level = per_cent(found.level)
     return [["", "plan", f"{level} low", f"{level} high"]] + [
-        [with_unit(case, name), *map(figure, (getattr(found.plan, name), *(ends or (None, None))))]
+        [with_unit(case, name), figure(getattr(found.plan, name))]
+        + ([figure(_estimate(end, 5)) for end in ends] if ends else ["", ""])
         for name, ends in found.intervals.items()
     ]
 
@@ -139,9 +145,9 @@ def risk_sentences(case: Case, found: "Risk") -> list[str]:
     if found.safe_release_time is not None:
         safe = f"A release at {moment(found.safe_release_time, case.time_unit)} or later meets it with {sure}."
     if found.cost_of_caution is not None:
-        cost = found.cost_of_caution
+        cost = _estimate(found.cost_of_caution, 3)
         safe += (
-            f" That caution {'costs' if cost > 0 else 'adds'} {money(abs(cost), case)} of profit."
+            f" That caution {'costs' if cost > 0 else 'adds'} about {money(abs(cost), case)} of profit."
             if cost
             else " The plan already does."
         )

@@ -2,10 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
+from scipy.optimize import root
 
 from releaseopt import InputError, run_batch, sensitivity, solve
 from releaseopt.studies.landscape import landscape
-from support import TANDEM, cases
+from support import TANDEM, cases, closed_forms
 
 RANGES = {"theta": (1e5, 1.4e5), "beta1": (5e-4, 7e-4), "S1": (0, 1e5)}
 
@@ -19,6 +20,24 @@ def test_the_reference_elasticities(solver):
     assert len(table) == 21
     assert table["release_time_elasticity"]["b"] == pytest.approx(-1, abs=1e-3)
     assert table["price_elasticity"]["beta1"] == pytest.approx(-1, abs=5e-3)
+
+
+def stationary_point(case):
+    """T and P where the oracle's profit is level. A root is found far more sharply than a peak."""
+
+    def slopes(point):
+        return [closed_forms(case, *(point + 1e-20j * step), 52, 0.96)[0].imag / 1e-20 for step in np.eye(2)]
+
+    return root(slopes, [21, 1670], tol=1e-13).x
+
+
+@pytest.mark.parametrize("solver", ["reduced", "ipopt"])
+def test_time_and_price_elasticities_hold_to_the_four_decimals_printed(solver):
+    table = sensitivity(TANDEM, solver).query("name not in ('warranty', 'fix_probability')")
+    for row in table.itertuples():
+        below, above = (stationary_point(TANDEM.replace(**{row.name: row.value * f})) for f in (1 - 1e-5, 1 + 1e-5))
+        exact = np.log(above / below) / 2e-5
+        assert [row.release_time_elasticity, row.price_elasticity] == pytest.approx(exact, abs=5e-5), row.name
 
 
 @settings(max_examples=20)
