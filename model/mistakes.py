@@ -5,14 +5,15 @@ from math import isnan
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import UnaryFunctionExpression
+from pyomo.dae import ContinuousSet, DerivativeVar, Integral
+from pyomo.gdp import Disjunct, Disjunction
 
 from releaseopt.data.errors import InputError
 from releaseopt.model.profit import COSTS
 
 _UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix}
-_UNDERSTOOD |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.BuildAction, pyo.BuildCheck}
-_STEPS = ("floor", "ceil")
+_UNDERSTOOD |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.BuildAction, pyo.BuildCheck, ContinuousSet}
+_UNDERSTOOD |= {Disjunct, Disjunction, pyo.BooleanVar, pyo.LogicalConstraint, pyo.SOSConstraint, pyo.Piecewise}
 _FORMULAS = (pyo.Constraint, pyo.Objective, pyo.Expression)
 
 
@@ -32,7 +33,7 @@ def named_in(expression: Any) -> Iterator[Any]:
 
 def require_readable(m: Any, expression: Any) -> None:
     """A named part of it is checked by itself, so that its own line gets the blame."""
-    waiting, seen, steps = [expression], set(), []
+    waiting, seen = [expression], set()
     while waiting:
         node = waiting.pop()
         if id(node) in seen:
@@ -47,16 +48,16 @@ def require_readable(m: Any, expression: Any) -> None:
                 raise InputError(f"{node.name} holds no number. Give it one, with initialize=.")
         elif _is_operation(node):
             waiting += node.args
-            steps += [node] if isinstance(node, UnaryFunctionExpression) and node.getname() in _STEPS else []
-    for node in steps:
-        if not node.is_fixed():
-            raise InputError(f"{node} moves in steps, which no solver here can follow. Use an integer Var, with scip.")
 
 
 def require_sound(m: Any, part: Any) -> None:
     """One component, as the extension left it."""
     if not part.active or part.model() is not m:
         return
+    if part.ctype in (DerivativeVar, Integral):  # discretizing turns them into Vars and Expressions
+        raise InputError(
+            f'{part.name} is not discretized. End with pyo.TransformationFactory("dae.collocation").apply_to(m).'
+        )
     if part.ctype not in _UNDERSTOOD:
         raise InputError(
             f"{part.name} is of the kind {part.ctype.__name__}, which the search cannot read. "

@@ -14,6 +14,7 @@ from releaseopt.model.algebra import Term
 from releaseopt.model.extending import apply_extension, is_number, why_unsettable
 from releaseopt.model.numbers import DERIVED, model_numbers
 from releaseopt.model.profit import profit_model, share_left, unreliability
+from releaseopt.model.reformulation import is_generated, restate_with_binaries
 from releaseopt.model.structure import Structure, structure_at
 from releaseopt.model.terms import apply_terms
 
@@ -37,7 +38,8 @@ def open_model(structure: Structure, numbers: Mapping[str, float]) -> Any:
     m.ours = {part.name for part in m.component_objects()}
     for extension in structure.extensions:
         apply_extension(m, extension, numbers)
-    m.added = [part for part in m.component_objects(active=True) if part.name not in papers]
+    restate_with_binaries(m)
+    m.added = [part for part in m.component_objects(active=True) if part.name not in papers and not is_generated(part)]
     return m
 
 

@@ -4,6 +4,7 @@ A model is built once for many scenarios. If a value was read, as in `range(int(
 form depends on it, and a scenario with another value needs a model of its own.
 """
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -54,7 +55,8 @@ def _told_of_constraints(tell: Callable[[Any], None]) -> Iterator[None]:
 
     def initialise(self: Any, *arguments: Any, **keywords: Any) -> None:
         original(self, *arguments, **keywords)
-        if get_ident() == thread:
+        # Pyomo's transformations make Constraints of their own, and drop some.
+        if get_ident() == thread and not sys._getframe(1).f_globals.get("__name__", "").startswith("pyomo."):
             tell(self)
 
     pyo.Constraint.__init__ = initialise

@@ -2,12 +2,8 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
-from releaseopt.data.cases.case import Case, columns_of
-from releaseopt.model.numbers import model_numbers
+from releaseopt.data.cases.case import Case
 from releaseopt.solvers.plan import PLAN_FIELDS
-from releaseopt.solvers.registry import ENUMERATION
 from releaseopt.solvers.run import is_open, result_fields
 
 
@@ -24,12 +20,4 @@ def quick_solver(case: Case, named: str | None = None, varied: Collection[str] =
         return named
     if not is_open(case):
         return "reduced" if result_fields(case, varied) == PLAN_FIELDS else "ipopt"
-    from releaseopt.solvers.general.evaluate import model_of
-    from releaseopt.solvers.general.searching.search import lists_every_choice, problems_for
-
-    opened = model_of(case)
-    if not opened.program.integers.any():
-        return "ipopt"
-    with np.errstate(all="ignore"):
-        numbers = opened.program.numbers(model_numbers(columns_of(case), opened.structure))
-        return ENUMERATION if lists_every_choice(opened.terrain, problems_for(opened.terrain, numbers), 0) else "scip"
+    return "ipopt"

@@ -33,15 +33,15 @@ def _started_open_model(case: Case, plain: bool) -> Any:
     from releaseopt.solvers.bridge.program import Program
     from releaseopt.solvers.general.evaluate import model_of
     from releaseopt.solvers.general.run import best_known
-    from releaseopt.solvers.general.searching.search import SCAN_POINTS, problems_for
-    from releaseopt.solvers.interface import TIME_LIMIT
+    from releaseopt.solvers.general.search import SearchOptions
+    from releaseopt.solvers.general.searching.problems import problems_for
 
     opened = model_of(case)
     numbers = model_numbers(columns_of(case), opened.structure)
     with np.errstate(all="ignore"):
         given = problems_for(opened.terrain, opened.program.numbers(numbers))
-        z = best_known(opened, given, SCAN_POINTS, TIME_LIMIT)[0].z
-        z = z if len(z) else opened.terrain.decisions_at(given.start, given.numbers)[0]
+        z = best_known(opened, given, SearchOptions())[1].u
+        z = z if len(z) else given.start
         (job,) = opened.sizing.jobs(given, z, local=False)
     model = open_model(replace(opened.structure, plain=plain), {name: each.item() for name, each in numbers.items()})
     return replace(job, program=Program(model)).load(with_bounds=False)

@@ -110,6 +110,14 @@ def _unit(case: Case | None, name: str, money: tuple[str, ...]) -> str:
     return unit_of(case, unit) if case else ""
 
 
+class Verdict(NamedTuple):
+    """Why a scenario has no plan, and what stands behind that."""
+
+    status: str
+    message: str
+    evidence: str | None = None
+
+
 class Reached(NamedTuple):
     """One side of a target or constraint, at a plan."""
 

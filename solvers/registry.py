@@ -19,12 +19,7 @@ SOLVERS = {
 }
 
 
-# For studies of a model with few choices of whole numbers: the search scans each choice, and IPOPT ends the best.
-ENUMERATION = "enumeration"
-
-
 def solver_module(name: str) -> ModuleType:
-    name = "ipopt" if name == ENUMERATION else name
     if name.startswith(PYOMO_PREFIX):
         return import_module("releaseopt.solvers.backends.external")
     if name not in SOLVERS:
@@ -43,7 +38,10 @@ def is_global(settings: Settings) -> bool:
 
 
 def takes_integers(settings: Settings) -> bool:
-    return not _is_one_of(settings, ("ipopt", "uno", "slsqp", "multistart", "conopt", "snopt", "minos", "pounce"))
+    """Tell whether a solver can choose integers. For our own `ipopt`, the search chooses them."""
+    return settings.solver == "ipopt" or not _is_one_of(
+        settings, ("ipopt", "uno", "slsqp", "multistart", "conopt", "snopt", "minos", "pounce")
+    )
 
 
 def solver_version(settings: Settings) -> str:

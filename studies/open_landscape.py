@@ -9,7 +9,7 @@ from releaseopt.model.numbers import model_numbers
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.general.evaluate import model_of
 from releaseopt.solvers.general.searching.climb import climb
-from releaseopt.solvers.general.searching.search import problems_for
+from releaseopt.solvers.general.searching.problems import problems_for
 from releaseopt.solvers.general.space import Requirement
 from releaseopt.solvers.plan import Details, Plan
 
@@ -42,9 +42,9 @@ class Surroundings:
         self.at_plan = program.sense * value.item()
         self._problem = problems_for(terrain, self._numbers)
         self._slack = FEASIBILITY * self._problem.bound_size + 2 * terrain.misses(excess, np.ones(1))
-        # Whole numbers are not climbed, and nor are so many decisions that the search moves them in groups.
+        # Whole numbers are not climbed, and nor are more decisions than the scan takes.
         others = [name for name in dict.fromkeys(self._names) if name != "release_time"]
-        loose = [] if terrain.is_tied else np.array(terrain.names)[~terrain.integers].tolist()
+        loose = np.array(terrain.names)[~terrain.integers].tolist() if self._opened.scanned is terrain else []
         self.replanned = [name for name in others if name in loose]
         self.held = [name for name in others if name not in loose]
 

@@ -22,7 +22,7 @@ from releaseopt.solvers.bridge.methods import (
 from releaseopt.solvers.bridge.native import ONE_AT_A_TIME, deferred_interrupt
 from releaseopt.solvers.bridge.slsqp import Slsqp
 
-_QUIET = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False, "calc_lam_p": False}
+QUIET = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False, "calc_lam_p": False}
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Engine:
             self._solver = Slsqp(problem, self._options) if method == "slsqp" else self._nlpsol(problem, derivatives)
 
     def _nlpsol(self, problem: Mapping[str, Any], derivatives: Mapping[str, Any]) -> Buffered:
-        settings = _QUIET | {"cache": dict(derivatives), self.method: self._options}
+        settings = QUIET | {"cache": dict(derivatives), self.method: self._options}
         try:
             return Buffered(ca.nlpsol("solver", self.method, problem, settings))
         except RuntimeError as error:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
@@ -17,6 +18,8 @@ from releaseopt.solvers.bridge.nlpsol import Ending, Engine, derivatives_for
 from releaseopt.solvers.bridge.walker import Walker
 
 _MOST_ENGINES = 8
+# A Disjunct that has been transformed still owns its Vars and Params.
+_BLOCKS = (pyo.Block, Disjunct)
 
 
 def column(terms: Iterable[Any]) -> Any:
@@ -27,12 +30,12 @@ class Program:
     """`x` stands for the free Vars, and `p` for the mutable Params and the fixed Vars. `f` is to be minimised."""
 
     def __init__(self, model: Any) -> None:
-        self.model, self._walker = model, Walker(integers=True)
+        self.model, self.walker = model, Walker(discrete=True)
         (self.objective,) = model.component_data_objects(pyo.Objective, active=True)
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-        every_var = list(model.component_data_objects(pyo.Var))
+        every_var = list(model.component_data_objects(pyo.Var, descend_into=_BLOCKS))
         self.variables = [each for each in every_var if not each.fixed]
-        mutable = (each for each in model.component_objects(pyo.Param) if each.mutable)
+        mutable = (each for each in model.component_objects(pyo.Param, descend_into=_BLOCKS) if each.mutable)
         self.parameters = [*(each for param in mutable for each in param.values()), *(v for v in every_var if v.fixed)]
         self.variable_names, self.parameter_names, self.constraint_names = (
             [each.name for each in parts] for parts in (self.variables, self.parameters, self.constraints)
@@ -42,23 +45,22 @@ class Program:
         self.f = self.sense * self.symbols([self.objective.expr])
         self.g = self.symbols(each.body for each in self.constraints)
         self.x_bounds, self.g_bounds = self._bounds(self.variables), self._bounds(self.constraints)
+        self.is_smooth = self.walker.is_smooth
         self.integers = np.array([not each.is_continuous() for each in self.variables], dtype=bool)
         self._own_numbers = [pyo.value(each) for each in self.parameters]
         self._engines: dict[str, Engine] = {}
         self._derivatives: dict[str, Any] = {}
-        self._with_equal: dict[tuple[int, ...], Program] = {}
 
-    def with_equal(self, members: list[int]) -> "Program":
-        """For jobs that have rows after the model's own, in which each of these variables equals the one before."""
-        if tuple(members) not in self._with_equal:
-            other = self._with_equal[tuple(members)] = copy(self)
-            other.g = ca.vertcat(self.g, self.x[members[1:]] - self.x[members[:-1]])
-            other._engines, other._derivatives = {}, {}
-            vars(other).pop("_scaled", None)
-        return self._with_equal[tuple(members)]
+    def variant(self, **changes: Any) -> "Program":
+        """Copy the program with another objective, or with more rows or parameters after the model's own."""
+        other = copy(self)
+        vars(other).update(changes, _engines={}, _derivatives={})
+        for cached in ("scaled", "bounds"):
+            vars(other).pop(cached, None)
+        return other
 
     def symbols(self, expressions: Iterable[Any]) -> Any:
-        return column(map(self._walker.walk_expression, expressions))
+        return column(map(self.walker.walk_expression, expressions))
 
     def _bounds(self, parts: list[Any]) -> tuple[Any, Any]:
         lows = self.symbols(-math.inf if each.lower is None else each.lower for each in parts)
@@ -82,7 +84,8 @@ class Program:
         return Mapped([self.p], [*self.x_bounds, *self.g_bounds])
 
     @cached_property
-    def _scaled(self) -> dict[str, Any]:
+    def scaled(self) -> dict[str, Any]:
+        """The problem that a solver sees, in which the sizes of a job are parameters."""
         x, sizes = (ca.SX.sym(name, self.x.numel()) for name in ("x", "size"))
         row_sizes, goal_size = ca.SX.sym("row_size", self.g.numel()), ca.SX.sym("goal_size")
         f, g = ca.substitute([self.f, self.g], [self.x], [x * sizes])
@@ -94,9 +97,19 @@ class Program:
             if len(self._engines) >= _MOST_ENGINES:
                 self._engines.clear()
             if method not in self._derivatives:
-                self._derivatives[method] = derivatives_for(self._scaled, method)
-            self._engines[key] = Engine(self._scaled, method, options, self._derivatives[method])
+                self._derivatives[method] = derivatives_for(self.scaled, method)
+            self._engines[key] = Engine(self.scaled, method, options, self._derivatives[method])
         return self._engines[key]
+
+
+class BoundRow(NamedTuple):
+    """A linear row that presolve turned into the bounds of one variable: −1 in `sides` is its lower bound."""
+
+    row: int
+    variable: int
+    sides: list[int]
+    columns: Array
+    slopes: Array
 
 
 @dataclass(frozen=True)
@@ -113,29 +126,32 @@ class Job:
     row_high: Array
     row_sizes: Array
     goal_size: Array
+    bound_rows: list[BoundRow] = field(default_factory=list)
+
+    def scaled_arguments(self) -> dict[str, Array]:
+        return {
+            "x0": self.start / self.sizes,
+            "p": np.concatenate([self.numbers, self.sizes, self.row_sizes, self.goal_size]),
+            "lbx": self.low / self.sizes,
+            "ubx": self.high / self.sizes,
+            "lbg": self.row_low / self.row_sizes,
+            "ubg": self.row_high / self.row_sizes,
+        }
 
     def run(self, method: str, options: Mapping[str, Any]) -> Ending:
-        """Where the method stops, in the model's own units."""
-        ending = self.program.engine(method, options)(
-            x0=self.start / self.sizes,
-            p=np.concatenate([self.numbers, self.sizes, self.row_sizes, self.goal_size]),
-            lbx=self.low / self.sizes,
-            ubx=self.high / self.sizes,
-            lbg=self.row_low / self.row_sizes,
-            ubg=self.row_high / self.row_sizes,
-        )
-        return replace(
-            ending,
-            x=ending.x * self.sizes,
-            f=ending.f * self.goal_size.item(),
-            lam_x=ending.lam_x * self.goal_size / self.sizes,
-            lam_g=ending.lam_g * self.goal_size / self.row_sizes,
-        )
+        """Solve, and give the point where the method stops and its multipliers, in the model's own units."""
+        ending = self.program.engine(method, options)(**self.scaled_arguments())
+        lam_x, lam_g = ending.lam_x * self.goal_size / self.sizes, ending.lam_g * self.goal_size / self.row_sizes
+        for row, variable, sides, columns, slopes in reversed(self.bound_rows):
+            if np.sign(lam_x[variable]) in sides:
+                lam_g[row] = lam_x[variable] / slopes[columns == variable].item()
+                lam_x[columns] -= lam_g[row] * slopes
+        return replace(ending, x=ending.x * self.sizes, f=ending.f * self.goal_size.item(), lam_x=lam_x, lam_g=lam_g)
 
     def load(self, with_bounds: bool = True) -> Any:
         """The Pyomo model, holding these numbers, this start and a `scaling_factor` Suffix."""
         program, model = self.program, self.program.model
-        for parameter, value in zip(program.parameters, self.numbers.tolist(), strict=True):
+        for parameter, value in zip(program.parameters, self.numbers.tolist(), strict=False):
             parameter.set_value(value)
         model.del_component("scaling_factor")
         model.scaling_factor = factors = pyo.Suffix(direction=pyo.Suffix.EXPORT)
@@ -143,7 +159,7 @@ class Job:
             if with_bounds:
                 variable.bounds = self.low[position].item(), self.high[position].item()
             variable.set_value(self.start[position].item(), skip_validation=True)
-        sizes = np.concatenate([self.sizes, self.row_sizes, self.goal_size]).tolist()
+        sizes = np.concatenate([self.sizes, self.row_sizes[: len(program.constraints)], self.goal_size]).tolist()
         for part, size in zip([*program.variables, *program.constraints, program.objective], sizes, strict=True):
             factors[part] = 1 / size
         return model

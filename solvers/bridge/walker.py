@@ -13,9 +13,6 @@ from pyomo.contrib.solver.common.util import IncompatibleModelError
 
 _FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
 _UNARY = {name: getattr(ca, name) for name in (*_FUNCTIONS, "sinh", "cosh", "tanh", "asinh", "acosh", "atanh")}
-_UNARY["abs"] = ca.fabs
-# Their slope is zero wherever they have one, so a solver would call any start optimal.
-_STEPS = {"floor": ca.floor, "ceil": ca.ceil}
 
 
 # Quicker than Python's operators, which try to make a number of each argument first.
@@ -37,10 +34,6 @@ def _power(base: Any, exponent: Any) -> Any:
     return ca.if_else(is_zero, 1, ca.if_else(is_one, base, otherwise))
 
 
-def _below(low: Any, high: Any, strict: bool) -> Any:
-    return low < high if strict else low <= high
-
-
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ex.SumExpression: lambda *terms: reduce(_add, terms) if terms else ca.SX(0),
     ex.ProductExpression: _multiply,
@@ -48,9 +41,6 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ex.PowExpression: _power,
     ex.NegationExpression: operator.neg,
     ex.Expr_ifExpression: ca.if_else,
-    ex.EqualityExpression: operator.eq,
-    ex.numeric_expr.MaxExpression: lambda *terms: reduce(ca.fmax, terms),
-    ex.numeric_expr.MinExpression: lambda *terms: reduce(ca.fmin, terms),
 }
 
 
@@ -63,13 +53,14 @@ class Walker(ex.StreamBasedExpressionVisitor):  # type: ignore[misc]
     """`walk_expression` gives an SX. A node that is used many times is translated once.
 
     `variables` maps free Vars to their symbols, and `parameters` does so for mutable Params and fixed Vars.
-    `named` maps each named Expression to the body that it had. With `integers`, an integer Var is not refused.
+    `named` maps each named Expression to the body that it had. `is_smooth` is false once a variable has passed
+    through a step or a kink. Integer Vars, and floor and ceil of a variable, are refused unless `discrete` is true.
     """
 
-    def __init__(self, integers: bool = False) -> None:
+    def __init__(self, discrete: bool = False) -> None:
         super().__init__()
         self.variables, self.parameters, self.named = ComponentMap(), ComponentMap(), ComponentMap()
-        self._integers = integers
+        self._discrete, self.is_smooth = discrete, True
         # By id. The node is kept too, so that its id cannot pass to another.
         self._seen: dict[int, tuple[Any, Any]] = {}
 
@@ -78,16 +69,44 @@ class Walker(ex.StreamBasedExpressionVisitor):  # type: ignore[misc]
             return ca.SX(float(pyo.value(node)))
         if not node.is_variable_type() or node.fixed:
             return self.parameters.setdefault(node, ca.SX.sym("parameter"))
-        if not node.is_numeric_type() or not (self._integers or node.is_continuous()):
+        if not node.is_numeric_type() or not (self._discrete or node.is_continuous()):
             raise IncompatibleModelError(f"{node.name} is not continuous. Fix it, or use a MINLP solver.")
         return self.variables.setdefault(node, ca.SX.sym("variable"))
+
+    varies = staticmethod(_varies)
+
+    def _not_smooth(self, *arguments: Any) -> None:
+        self.is_smooth = self.is_smooth and not any(map(_varies, arguments))
+
+    def below(self, low: Any, high: Any, strict: bool) -> Any:
+        self._not_smooth(low, high)
+        return low < high if strict else low <= high
+
+    def equal(self, left: Any, right: Any) -> Any:
+        self._not_smooth(left, right)
+        return left == right
+
+    def floor(self, argument: Any) -> Any:
+        self._not_smooth(argument)
+        return ca.floor(argument)
+
+    def larger(self, left: Any, right: Any) -> Any:
+        self._not_smooth(left, right)
+        return ca.fmax(left, right)
+
+    def absolute(self, argument: Any) -> Any:
+        self._not_smooth(argument)
+        return ca.fabs(argument)
 
     def _function(self, node: Any, argument: Any) -> Any:
         name = node.getname()
         if name in _UNARY:
             return _UNARY[name](argument)
-        if name in _STEPS and not _varies(argument):
-            return _STEPS[name](argument)
+        if name == "abs":
+            return self.absolute(argument)
+        # Their slope is zero wherever they have one, so a local solver alone would call any start optimal.
+        if name in ("floor", "ceil") and (self._discrete or not _varies(argument)):
+            return self.floor(argument) if name == "floor" else -self.floor(-argument)
         raise IncompatibleModelError(f"Cannot translate {name} of a variable in {node}. Use smooth algebra.")
 
     def _branch(self, node: Any, arguments: list[Any]) -> Any:
@@ -99,9 +118,15 @@ class Walker(ex.StreamBasedExpressionVisitor):  # type: ignore[misc]
         if isinstance(node, ex.UnaryFunctionExpression):
             return self._function(node, *arguments)
         if isinstance(node, ex.InequalityExpression):
-            return _below(arguments[0], arguments[1], node.strict)
+            return self.below(arguments[0], arguments[1], node.strict)
         if isinstance(node, ex.RangedExpression):
-            return ca.logic_and(*map(_below, arguments[:2], arguments[1:], node.strict))
+            return ca.logic_and(*map(self.below, arguments[:2], arguments[1:], node.strict))
+        if isinstance(node, ex.EqualityExpression):
+            return self.equal(*arguments)
+        if isinstance(node, ex.numeric_expr.MaxExpression):
+            return reduce(self.larger, arguments)
+        if isinstance(node, ex.numeric_expr.MinExpression):
+            return -reduce(self.larger, (-each for each in arguments))
         raise IncompatibleModelError(f"Cannot translate {node.getname()} in {node}. Use smooth algebra.")
 
     def initializeWalker(self, root: Any) -> tuple[bool, Any]:

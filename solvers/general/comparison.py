@@ -1,43 +1,62 @@
 """What a plan is set beside: the best plan in which an indexed decision, such as the price, has one value."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
+import casadi as ca
 import numpy as np
 
 from releaseopt.data.cases.columns import Columns
+from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.bridge.program import Job, Program
+from releaseopt.solvers.general.local import FAR, solve_from
 from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.polish import polish
-from releaseopt.solvers.general.searching.search import problems_for, search
+from releaseopt.solvers.general.search import Found, best_distinct
 from releaseopt.solvers.general.searching.terrain import Points, Problems
 
 
-def _at_one_value(program: Program, members: list[int], job: Job) -> Job:
+@lru_cache(maxsize=16)
+def _with_equal(program: Program, members: tuple[int, ...]) -> Program:
+    return program.variant(g=ca.vertcat(program.g, program.x[list(members[1:])] - program.x[list(members[:-1])]))
+
+
+def _at_one_value(members: list[int], job: Job) -> Job:
     # The first member takes the limits of them all, which would otherwise bind many times over.
     low, high, zeros = job.low.copy(), job.high.copy(), np.zeros(len(members) - 1)
     low[members], high[members] = -np.inf, np.inf
     low[members[0]], high[members[0]] = job.low[members].max(), job.high[members].min()
     rows = {"row_low": zeros, "row_high": zeros, "row_sizes": job.sizes[members[1:]]}
     more = {name: np.concatenate([getattr(job, name), values]) for name, values in rows.items()}
-    return replace(job, program=program, low=low, high=high, **more)
+    return replace(job, program=_with_equal(job.program, tuple(members)), low=low, high=high, **more)
 
 
-def comparisons(opened: Opened, problems: Problems, found: Points, scan_points: int, time_limit: float) -> Columns:
-    """`found` is the search's, which serves again if it moved the indexed decisions as one."""
+def _best_at_one_value(opened: Opened, problems: Problems, found: Found, members: list[int], limit: float) -> Points:
+    coordinates, is_member = opened.scanned, np.isin(opened.space.decisions, members)
+    points = found.points.best()
+    if coordinates and found.scanned:
+        points = replace(found.scanned, u=coordinates.decisions_at(found.scanned.u))
+        if len(coordinates.names) == len(is_member) - len(members) + 1 and not opened.pieces:
+            return points.best()  # the scan tied these decisions and no others
+    starts = [best_distinct(opened, points.take(points.owner == row)) for row in range(len(problems.goal))]
+    owner, z = np.arange(len(starts)).repeat(list(map(len, starts))), np.vstack(starts)
+    z[:, is_member] = np.median(z[:, is_member], axis=1, keepdims=True)
+    points = opened.terrain.evaluated(problems.take(owner), owner, z)
+    if len(z):
+        ends = solve_from(opened, problems.take(owner), owner, z, FAR, limit, partial(_at_one_value, members))
+        values = ends.u[:, is_member]
+        points = Points.joined(points, ends.take(np.ptp(values, axis=1) <= 1e-9 * np.abs(values).max(axis=1)))
+    points.violation[points.violation <= FEASIBILITY] = 0
+    return points.best()
+
+
+def comparisons(opened: Opened, problems: Problems, found: Found, time_limit: float) -> Columns:
+    """Give each result that the model's terms ask to have computed with an indexed decision at one value."""
     results = {}
     for name, quantity, variable in opened.program.model.comparisons:
-        tied, decisions = opened.tied, opened.space.decisions
-        members = [each for each in decisions if opened.program.variables[each].parent_component() is variable]
+        members = [at for at in opened.space.decisions if opened.program.variables[at].parent_component() is variable]
         results[name] = np.full(len(problems.goal), np.nan)
-        if len(members) < len(variable):
-            continue
-        if tied is not opened:
-            problems = problems_for(tied.terrain, problems.numbers)
-            found = search(tied.terrain, problems, scan_points)
-        program = opened.program.with_equal(members)
-        best, _ = polish(tied, problems, found, time_limit, partial(_at_one_value, program, members))
-        values = best.z[:, np.isin(decisions, members)]
-        best = best.take(np.ptp(values, axis=1) <= 1e-9 * np.abs(values).max(axis=1))
-        results[name][best.owner] = opened.readout.quantities(best.z, problems.numbers[best.owner])[quantity]
+        if len(members) == len(variable):
+            best = _best_at_one_value(opened, problems, found, members, time_limit)
+            best = best.take(best.violation <= FEASIBILITY)
+            results[name][best.owner] = opened.readout.quantities(best.u, problems.numbers[best.owner])[quantity]
     return results

@@ -1,7 +1,6 @@
 """This process's models, each built and translated once for all the scenarios that it can serve."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -14,6 +13,7 @@ from releaseopt.data.cases.columns import Columns
 from releaseopt.data.errors import InputError
 from releaseopt.model.open import open_model
 from releaseopt.model.structure import Structure
+from releaseopt.solvers.bridge.pieces import Pieces
 from releaseopt.solvers.bridge.program import Program
 from releaseopt.solvers.general.readout import Readout
 from releaseopt.solvers.general.searching.terrain import Problems, Terrain
@@ -21,6 +21,8 @@ from releaseopt.solvers.general.sizing import Sizing
 from releaseopt.solvers.general.space import Space
 
 _MOST_VARIANTS = 8
+# The scan's local solves use dense matrices. These limit its continuous coordinates, and all its coordinates.
+_MOST_SCANNED, _MOST_COORDINATES = 8, 24
 
 
 def _translated(model: Any) -> Program:
@@ -41,18 +43,18 @@ class Opened:
         self.shaping = {name: numbers[name] for name in self.program.model.read_numbers if name in numbers}
         self.space = Space(self.program)
         self.terrain = Terrain(self.space)
-        self.sizing = Sizing(self.terrain)
-        self.readout = Readout(self.space)
+        self.pieces = None if self.program.is_smooth else Pieces(self.program)
+        self.sizing = Sizing(self.terrain, self.pieces)
+        self.readout = Readout(self.space, self.pieces)
 
     @cached_property
-    def tied(self) -> "Opened":
-        """The same model, for a search that moves the members of each indexed Var as one."""
-        if self.terrain.is_tied:
-            return self
-        other = copy(self)
-        other.terrain = Terrain(self.space, tie=True)
-        other.sizing = Sizing(other.terrain)
-        return other
+    def scanned(self) -> Terrain | None:
+        """The coordinates of the scan, in which our own indexed decisions move as one. None if they are too many."""
+        tied = [each for each in self.space.families if len(each) > 1 and each[0] in self.space.size_hints]
+        count = len(self.space.decisions) - sum(len(each) - 1 for each in tied)
+        if count - self.terrain.integers.sum() > _MOST_SCANNED or count > _MOST_COORDINATES:
+            return None
+        return Terrain(self.space, tied) if tied else self.terrain
 
     @cached_property
     def plain(self) -> Program:
@@ -66,7 +68,7 @@ class Opened:
             return np.fmax(sizes, self.readout.quantities(z, given.numbers).get("revenue", 0))
         if self.readout.goal == "total_cost":
             return sizes
-        return np.fmax(sizes, [job.goal_size.item() for job in self.sizing.jobs(given, z, local=True)])
+        return np.fmax(sizes, [job.goal_size.item() for job in self.sizing.jobs(given, z)])
 
     def serves(self, numbers: Columns) -> Array:
         fits = np.ones(len(numbers["initial_faults"]), dtype=bool)

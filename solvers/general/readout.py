@@ -14,6 +14,7 @@ from releaseopt.model.open import goal_name, is_shown, requirement_name, result_
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.nlpsol import Ending
+from releaseopt.solvers.bridge.pieces import Pieces
 from releaseopt.solvers.general.space import Requirement, Space
 from releaseopt.solvers.plan import QUANTITIES, Details, Reached
 
@@ -30,7 +31,7 @@ def label(requirement: Requirement) -> str:
 
 
 class Readout:
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, pieces: Pieces | None) -> None:
         self._space, program, model = space, space.program, space.program.model
         self.added, self.goal = (
             result_names(model, model.added) + [name for name, *_ in model.comparisons],
@@ -51,11 +52,15 @@ class Readout:
             for index, member in part.items()
             if not member.equality
         ]
+        self._pieces, program = pieces, pieces.smooth if pieces else program
+        self._row_count = program.g.numel()
         on_x, on_g = ca.SX.sym("on_x", program.x.numel()), ca.SX.sym("on_g", program.g.numel())
         lagrangian = program.f + ca.dot(on_g, program.g)
         for multipliers, (low, high) in ((on_x, program.x_bounds), (on_g, program.g_bounds)):
             lagrangian -= ca.dot(ca.fmin(multipliers, 0), low) + ca.dot(ca.fmax(multipliers, 0), high)
-        self._slopes = Mapped([program.x, program.p, on_x, on_g], [program.sense * ca.gradient(lagrangian, program.p)])
+        self._slopes = Mapped(
+            [program.x, program.p, on_x, on_g], [program.sense * ca.gradient(lagrangian, space.program.p)]
+        )
 
     def quantities(self, z: Array, numbers: Array) -> Columns:
         """The scalar ones."""
@@ -74,13 +79,14 @@ class Readout:
     def _multipliers(self, endings: list[Ending | None], x: Array, numbers: Array, binds: Array) -> tuple[Array, ...]:
         """IPOPT's point and multipliers, without the traces that it leaves on what does not bind."""
         space, program = self._space, self._space.program
-        at, on_x, on_g = x.copy(), np.full(x.shape, np.nan), np.full((len(x), program.g.numel()), np.nan)
+        at, on_x, on_g = x.copy(), np.full(x.shape, np.nan), np.full((len(x), self._row_count), np.nan)
         for row, ending in enumerate(endings):
             if ending is not None:
                 at[row], on_x[row], on_g[row] = ending.x, ending.lam_x, ending.lam_g
         low, high = program.bounds(numbers)[:2]
         x_binds, g_binds = _touches(x, low) | _touches(x, high), np.zeros(on_g.shape, dtype=bool)
         x_binds[:, list(space.equations)], g_binds[:, list(space.equations.values())] = False, True
+        g_binds[:, len(program.constraints) :] = True  # the edges of a smooth piece
         for each, column in zip(space.requirements, binds.T, strict=True):
             (x_binds if each.is_bound else g_binds)[:, each.position] |= column
         return at, np.where(x_binds, on_x, 0), np.where(g_binds, on_g, 0)
@@ -95,7 +101,8 @@ class Readout:
         sharp, _, excess, _, _ = space.evaluate(np.where([[each is None] for each in endings], z, polished), numbers)
         binds = (excess >= -TOUCHING * scales) | space.is_equation
         at, on_x, on_g = self._multipliers(endings, sharp, numbers, binds)
-        slopes = dict(zip(program.parameter_names, self._slopes(at, numbers, on_x, on_g)[0].T + 0.0, strict=True))
+        of_piece = self._pieces.numbers(at, numbers) if self._pieces else numbers
+        slopes = dict(zip(program.parameter_names, self._slopes(at, of_piece, on_x, on_g)[0].T + 0.0, strict=True))
         indexed: dict[str, dict[Any, Array]] = {}
         results = self._tabled(self._values(x, numbers)[0], self._quantities, "", indexed)
         if self.goal == "objective_value":

@@ -14,42 +14,41 @@ from releaseopt.model.growth.in_model import first_flaw
 from releaseopt.model.structure import Structure
 from releaseopt.solvers.attempts import FEASIBILITY, attempt_each, judge, reject
 from releaseopt.solvers.backends.in_process import attempt_at
-from releaseopt.solvers.bridge.methods import CONVERGED, condition_of
+from releaseopt.solvers.bridge.bonmin import has_bonmin
 from releaseopt.solvers.general.comparison import comparisons
+from releaseopt.solvers.general.evidence import infeasible_evidence, plan_evidence, search_caution
+from releaseopt.solvers.general.infeasibility import conflict, nearest_by_requirement
+from releaseopt.solvers.general.local import has_converged, judged, local_jobs, polish
 from releaseopt.solvers.general.models import Opened, models_for
-from releaseopt.solvers.general.polish import Plans, judged, polish
+from releaseopt.solvers.general.multistart.integers import relaxation
 from releaseopt.solvers.general.proof.search import prove_each
-from releaseopt.solvers.general.searching.search import (
-    SCAN_POINTS,
-    lists_every_choice,
-    problems_for,
-    relaxed_best,
-    search,
+from releaseopt.solvers.general.search import Found, SearchOptions, search, search_options
+from releaseopt.solvers.general.searching.problems import problems_for
+from releaseopt.solvers.general.searching.terrain import MET, Points, Problems
+from releaseopt.solvers.general.unboundedness import runaways
+from releaseopt.solvers.interface import NUDGE, Attempt, Settings
+from releaseopt.solvers.plan import (
+    DIAGNOSTICS,
+    OBJECT_FIELDS,
+    PROVEN,
+    Verdict,
+    blank_results,
+    caution,
+    fill,
+    note_no_sales,
 )
-from releaseopt.solvers.general.searching.terrain import Points, Problems
-from releaseopt.solvers.general.verdicts import Verdict, conflict, nearest_by_requirement, runaways, second_chances
-from releaseopt.solvers.interface import NUDGE, TIME_LIMIT, Attempt, Settings
-from releaseopt.solvers.plan import DIAGNOSTICS, OBJECT_FIELDS, PROVEN, blank_results, fill, note_no_sales
-from releaseopt.solvers.registry import ENUMERATION, is_global, solver_module, takes_integers
+from releaseopt.solvers.registry import is_global, solver_module, takes_integers
 
-MOST_SCAN_POINTS = 1_000_000
 _ROWS_AT_ONCE = 128
 _NO_GROWTH = "With these values the {} curve does not rise from zero: it goes wrong at t = {:.3g}. Check its values."
 _UNLISTED = (
     "No choice of the whole numbers was found that meets every requirement, but there are too many to try each. "
     "Narrow their bounds."
 )
-
-
-def _scan_points(settings: Settings) -> tuple[int, Settings]:
-    """The search's one option, and the settings that are left for the solver."""
-    options = dict(settings.options)
-    points = options.pop("scan_points", SCAN_POINTS)
-    if not isinstance(points, int) or not SCAN_POINTS <= points <= MOST_SCAN_POINTS:
-        raise InputError(
-            f"scan_points is {points!r}. Give a whole number from {SCAN_POINTS:,} to {MOST_SCAN_POINTS:,}."
-        )
-    return points, replace(settings, options=options)
+_NO_BONMIN = (
+    "There are too many whole-number choices to try each, and this build of CasADi has no Bonmin. Use --solver scip."
+)
+_OUT_OF_TIME = "The time limit ended the search before it found a feasible plan. Raise --time-limit."
 
 
 def require_capable(opened: Opened, settings: Settings) -> None:
@@ -59,49 +58,66 @@ def require_capable(opened: Opened, settings: Settings) -> None:
     ]
     if solver == "reduced":
         raise InputError(
-            "reduced knows only the paper's own equations, and this case adds to them. "
-            f"Use --solver {'scip' if whole else 'ipopt'}."
+            "reduced knows only the paper's own equations, and this case adds to them. Use --solver ipopt."
         )
     if whole and not takes_integers(settings):
-        raise InputError(f"{solver} cannot choose whole numbers, and {whole[0]} is one. Use --solver scip, or fix it.")
+        raise InputError(f"{solver} cannot choose whole numbers, and {whole[0]} is one. Use --solver ipopt or scip.")
+
+
+def _seek_feasible(
+    opened: Opened, problems: Problems, found: Found, lacking: Points, options: SearchOptions
+) -> dict[int, Verdict]:
+    """Search again for the problems with no feasible point. Adds any plan to `found`, and gives the others' verdicts."""
+    nearest, goals, cut_short = nearest_by_requirement(opened, problems, lacking, options)
+    # A point that meets the very requirement that was given up is feasible after all.
+    met = nearest.take((nearest.violation <= MET) & (nearest.value <= 0))
+    rescued, position = np.unique(met.owner, return_inverse=True)
+    if len(rescued):
+        again = search(opened, problems.take(rescued), options, replace(met, owner=position))
+        found.points = Points.joined(replace(again.points, owner=rescued[again.points.owner]), found.points)
+        for row, effort in zip(rescued, again.efforts, strict=True):
+            found.efforts[row] = effort
+    best, verdicts = lacking.best(), {}
+    for point in np.flatnonzero(~np.isin(best.owner, rescued))[:, None]:
+        (row,), given = best.owner[point].tolist(), problems.take(best.owner[point])
+        mine, evidence = nearest.owner == row, infeasible_evidence(opened, found.efforts[row], options.scan_points)
+        if found.efforts[row].was_cut_short or row in cut_short:
+            verdicts[row] = Verdict("failed", _OUT_OF_TIME)
+        elif (
+            not found.lists_every_choice[row] and relaxation(opened, given, options.time_limit).violation <= FEASIBILITY
+        ):
+            verdicts[row] = Verdict("failed", _UNLISTED)
+        else:
+            verdicts[row] = conflict(opened, given, best.take(point), nearest.take(mine), goals[mine], evidence)
+    return verdicts
 
 
 def best_known(
-    opened: Opened, problems: Problems, scan_points: int, time_limit: float, found: Points | None = None
-) -> tuple[Plans, Plans, dict[int, Verdict]]:
-    """For the problems with a plan, the best known and IPOPT's answer; for the others, a verdict."""
-    terrain = opened.terrain
-    found = found or search(terrain, problems, scan_points)
-    found.violation[(problems.low > problems.high)[found.owner].any(axis=1)] = np.inf
-    verdicts = runaways(terrain, problems, found)
-    found = found.take(~np.isin(found.owner, list(verdicts)))
-    known, answers = polish(opened, problems, found, time_limit)
-    lacking = found.take(~np.isin(found.owner, known.owner))
+    opened: Opened, problems: Problems, options: SearchOptions
+) -> tuple[Found, Points, Points, dict[int, Verdict]]:
+    """Search, and give for the problems with a plan the best known and IPOPT's answer, and for the others a verdict."""
+    found, verdicts = search(opened, problems, options), {}
+    points = found.points
+    points.violation[(problems.low > problems.high)[points.owner].any(axis=1)] = np.inf
+    lacking = points.take(~np.isin(points.owner, points.owner[points.violation <= FEASIBILITY]))
     if len(lacking.owner):
-        nearest, goals = nearest_by_requirement(opened, problems, lacking, scan_points)
-        rescued = second_chances(terrain, problems, nearest)
-        verdicts |= runaways(terrain, problems, rescued)
-        more = polish(opened, problems, rescued.take(~np.isin(rescued.owner, list(verdicts))), time_limit)
-        known, answers = Plans.joined(known, more[0]), Plans.joined(answers, more[1])
-        best: Points = lacking.best()
-        for point, owner in enumerate(best.owner.tolist()):
-            if owner not in known.owner and owner not in verdicts:
-                mine, one = nearest.owner == owner, np.array([owner])
-                verdicts[owner] = conflict(
-                    opened, problems.take(one), best.take(np.array([point])), nearest.take(mine), goals[mine]
-                )
-                if not lists_every_choice(terrain, problems, owner):
-                    is_possible = relaxed_best(terrain, problems, owner, scan_points).violation <= FEASIBILITY
-                    verdicts[owner] = ("failed", _UNLISTED) if is_possible else verdicts[owner]
-    return known, answers, verdicts
+        verdicts = _seek_feasible(opened, problems, found, lacking, options)
+    verdicts |= runaways(opened, problems, found.points)
+    best = found.points.take(~np.isin(found.points.owner, list(verdicts))).best()
+    return found, *polish(opened, problems, best, options.time_limit), verdicts
 
 
 def _by_the_solver(
-    opened: Opened, given: Problems, known: Plans, settings: Settings
-) -> tuple[list[Attempt], Plans, Array]:
+    opened: Opened, given: Problems, known: Points, settings: Settings
+) -> tuple[list[Attempt], Points, Array]:
     is_naive, is_local = settings.start == "naive", not is_global(settings)
-    start = opened.terrain.decisions_at(given.start, given.numbers)[0] if is_naive and is_local else known.z
-    jobs = opened.sizing.jobs(given, start, local=is_local and not opened.program.integers.any())
+    start = np.where(opened.terrain.integers, known.u, given.start) if is_naive and is_local else known.u
+    chooses_integers = opened.program.integers.any() and settings.solver != "ipopt"
+    jobs = (
+        local_jobs(opened, given, start)
+        if is_local and not chooses_integers
+        else opened.sizing.jobs(given, start, local=False)
+    )
     follows = np.isin(np.arange(len(opened.program.variables)), list(opened.space.equations))
     ready = [
         replace(job, start=np.clip(job.start * (1 + NUDGE * follows), job.low, job.high))
@@ -110,27 +126,15 @@ def _by_the_solver(
         for job in jobs
     ]
     attempts, setup = attempt_each(solver_module(settings.solver).attempt, ready, settings)
-    names = [opened.program.variable_names[position] for position in opened.space.decisions]
-    stated = np.array([[each.decisions.get(name, np.nan) for name in names] for each in attempts], dtype=float)
-    return attempts, judged(opened, given, known, stated, jobs), setup
+    stated = np.array(
+        [[each.decisions.get(name, np.nan) for name in opened.terrain.names] for each in attempts], dtype=float
+    )
+    return attempts, judged(opened, given, known.owner, known.u, stated, jobs), setup
 
 
-def _evidence(opened: Opened, scan_points: int) -> str:
-    terrain = opened.terrain
-    if terrain.is_tied:
-        scan = f"a scan of about {scan_points:,} release times" if terrain.time is not None else "several starts"
-        return f"{scan} with each indexed decision at one value, and a climb from the best peaks with all of them free"
-    if terrain.time is not None:
-        return f"a scan of about {scan_points:,} release times, and a climb from each peak"
-    return "climbs from several starts" if terrain.names else "the only plan"
-
-
-def _checked(
-    opened: Opened, given: Problems, known: Plans, answers: Plans, settings: Settings, scan_points: int
-) -> Columns:
+def _checked(opened: Opened, given: Problems, known: Points, answers: Points, settings: Settings) -> Columns:
     program = opened.program
-    as_usual = settings.solver == "ipopt" and settings.start == "computed" and not (settings.options or settings.log)
-    if as_usual or settings.solver == ENUMERATION:
+    if settings.solver == "ipopt" and settings.start == "computed" and not (settings.options or settings.log):
         attempts, found, setup = [attempt_at("ipopt", program, each) for each in answers.ending], answers, np.zeros(1)
     elif settings.solver == "scip":
         attempts, found, setup = prove_each(solver_module("scip").solve_model, opened, given, known, settings)
@@ -139,49 +143,48 @@ def _checked(
         answers.put(sharp := np.flatnonzero([each is not None for each in found.ending]), found.take(sharp))
     else:
         attempts, found, setup = _by_the_solver(opened, given, known, settings)
-    sizes = opened.objective_sizes(given, known.z, known.value)
+    sizes = opened.objective_sizes(given, known.u, known.value)
     # IPOPT's multipliers belong to a plan only if it converged on the same peak.
     same = np.abs(answers.value - found.value) <= 1e-5 * sizes
-    endings = [
-        each if near and condition_of("ipopt", each.status) == CONVERGED else None
-        for each, near in zip(answers.ending, same, strict=True)
-    ]
+    endings = list(np.where(same & has_converged(answers.ending), answers.ending, None))
     scales = np.where(np.isfinite(found.violation)[:, None], found.scales, known.scales)
     results = blank_results(len(attempts), settings.solver, "optimal")
-    results |= opened.readout.results(found.z, given.numbers, scales, endings, answers.z)
+    results |= opened.readout.results(found.u, given.numbers, scales, endings, answers.u)
     results |= {"reached_profit": results["profit"].copy(), "reached_merit": -found.value, "known_merit": -known.value}
     results |= {"merit_scale": sizes, "violation": found.violation, "setup_seconds": np.zeros(len(attempts)) + setup}
     alternative = "scip" if program.integers.any() else "uno" if settings.solver == "ipopt" else "ipopt"
     judge(results, attempts, -program.sense, settings, alternative)
-    unproven = _evidence(opened, scan_points) + "; scip proved no bound" * (settings.solver == "scip")
-    evidence = np.where(np.isnan(results["bound"]), unproven, PROVEN)
-    results["evidence"] = evidence.astype(object)
-    results["evidence"][results["status"] != "optimal"] = None
     return results
 
 
-def _solve(opened: Opened, numbers: Columns, settings: Settings, scan_points: int) -> Columns:
-    began = perf_counter()
+def _solve(opened: Opened, numbers: Columns, settings: Settings, options: SearchOptions) -> Columns:
+    began, count = perf_counter(), len(numbers["initial_faults"])
     problems = problems_for(opened.terrain, opened.program.numbers(numbers))
-    limit = settings.time_limit if settings.solver == "ipopt" else max(settings.time_limit, TIME_LIMIT)
-    found = search(opened.terrain, problems, scan_points)
-    known, answers, verdicts = best_known(opened, problems, scan_points, limit, found)
-    if settings.solver == ENUMERATION:
-        unlisted = [row for row in range(len(problems.goal)) if not lists_every_choice(opened.terrain, problems, row)]
-        verdicts |= dict.fromkeys(unlisted, ("failed", "There are too many choices to try each. Use --solver scip."))
-    searching = (perf_counter() - began) / len(problems.goal)
-    results = blank_results(len(problems.goal), settings.solver)
+    found, known, answers, verdicts = best_known(opened, problems, options)
+    if settings.solver == "ipopt" and not found.lists_every_choice.all() and not has_bonmin():
+        verdicts |= dict.fromkeys(np.flatnonzero(~found.lists_every_choice).tolist(), Verdict("failed", _NO_BONMIN))
+    searching = (perf_counter() - began) / count
+    results = blank_results(count, settings.solver) | {"evidence": blank(count, object)}
     if len(known.owner):
-        fill(results, known.owner, _checked(opened, problems.take(known.owner), known, answers, settings, scan_points))
+        fill(results, known.owner, _checked(opened, problems.take(known.owner), known, answers, settings))
         results["setup_seconds"] += searching
-        for name, values in comparisons(opened, problems, found, scan_points, limit).items():
+        for name, values in comparisons(opened, problems, found, options.time_limit).items():
             results[name] = np.where(results["status"] == "optimal", values, np.nan)
-    for row, (status, message) in verdicts.items():
+    for row in np.flatnonzero(results["status"] == "optimal").tolist():
+        if not np.isnan(results["bound"][row]):
+            results["evidence"][row] = PROVEN
+            continue
+        evidence = plan_evidence(opened, found.efforts[row], options.scan_points)
+        results["evidence"][row] = f"{evidence}; scip proved no bound" if settings.solver == "scip" else evidence
+        if text := search_caution(found.efforts[row]):
+            caution(results, np.arange(count) == row, text)
+    for row, (status, message, evidence) in verdicts.items():
         reject(results, row, message, status)
+        results["evidence"][row] = evidence
     return results
 
 
-def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: Settings, scan_points: int) -> None:
+def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: Settings) -> None:
     """The `time` objective leaves the other decisions loose, so they are now set for the most profit."""
     rows = np.flatnonzero(results["status"] == "optimal")
     numbers, time = take(numbers, rows), results["release_time"][rows]
@@ -191,7 +194,7 @@ def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: S
     )
     free = tuple(name for name in opened.structure.free if name != "release_time")
     then = replace(opened.structure, objective="cost" if NO_MARKET in opened.structure.terms else "profit", free=free)
-    solver = "ipopt" if not opened.program.integers.any() else settings.solver
+    solver = "scip" if opened.program.integers.any() and settings.solver == "scip" else "ipopt"
     second = solve_open(
         then,
         numbers | {"release_time": time},
@@ -215,7 +218,7 @@ def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: S
 
 
 def solve_open(structure: Structure, numbers: Columns, settings: Settings) -> Columns:
-    scan_points, settings = _scan_points(settings)
+    options, settings = search_options(settings)
     count = len(numbers["initial_faults"])
     results = blank_results(count, settings.solver)
     for served, opened in models_for(structure, numbers):
@@ -227,9 +230,9 @@ def solve_open(structure: Structure, numbers: Columns, settings: Settings) -> Co
         for first in range(0, len(served), _ROWS_AT_ONCE):
             index = served[first : first + _ROWS_AT_ONCE]
             some = take(numbers, index)
-            solved = _solve(opened, some, settings, scan_points)
+            solved = _solve(opened, some, settings, options)
             if structure.objective == "time" and opened.readout.goal == "release_time":
-                _at_earliest(opened, some, solved, settings, scan_points)
+                _at_earliest(opened, some, solved, settings)
             fill(results, index, solved)
     if structure.growth:
         flaws = first_flaw(SimpleNamespace(structure=structure, **numbers))

@@ -4,20 +4,25 @@ A Var that an equation gives outright, as in `m.x == ...` or `log(m.x) == ...`, 
 others, and its bounds become requirements like any constraint.
 """
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
 import pyomo.core.expr as ex
 
+from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
+from releaseopt.solvers.bridge.evaluation.tape import Tape
 from releaseopt.solvers.bridge.program import Program, column
 
 # These span many powers of ten, so they are compared with their bounds in logarithms.
 POSITIVE = ("unreliability", "mean_unreliability", "sales")
+_INDEX = re.compile(r"\[[^\]]*\]")
 
 
 @dataclass(frozen=True)
@@ -98,12 +103,39 @@ class Space:
             for each, body, bound in zip(self.requirements, bodies.elements(), self.bounds.elements(), strict=True)
         ]
         # How large the terms of a requirement are, which is all there is to judge by where its bound is 0.
-        magnitude = ca.mtimes(ca.fabs(jacobian(bodies, program.x)), ca.fabs(program.x))
+        magnitude = ca.mtimes(ca.fabs(jacobian(bodies, program.x)), ca.fabs(program.x) * ca.DM(~program.integers * 1.0))
         self.x, self.f, self.bodies, self.excess, self.magnitude = self.decided(
             program.x, program.f, bodies, column(excess), magnitude
         )
         self.is_equation = np.array([each.side == 0 for each in self.requirements], dtype=bool)
+        self._tapes: dict[bytes, Tape] = {}
         self.evaluate = Mapped([self.z, program.p], [self.x, self.f, self.excess, self.bodies, self.bounds])
+
+    @cached_property
+    def families(self) -> list[list[int]]:
+        """The decisions, grouped by name without their indices: the members of a Var, or a Var in each Block."""
+        groups: dict[str, list[int]] = {}
+        for decision, position in enumerate(self.decisions):
+            groups.setdefault(_INDEX.sub("", self.program.variable_names[position]), []).append(decision)
+        return list(groups.values())
+
+    @cached_property
+    def indices(self) -> list[str]:
+        """Each decision's index as text, which is empty for a scalar."""
+        return ["".join(_INDEX.findall(self.program.variable_names[position])) for position in self.decisions]
+
+    @cached_property
+    def size_hints(self) -> dict[int, Any]:
+        """By decision, the expression for its size that one of the model's terms gives."""
+        hints = {id(component): size for component, size in self.program.model.typical}
+        components = (id(self.program.variables[position].parent_component()) for position in self.decisions)
+        return {decision: hints[each] for decision, each in enumerate(components) if each in hints}
+
+    def excess_along(self, z: Array, numbers: Array, wanted: Array) -> Array:
+        """Evaluate some requirements alone, at many points of one scenario."""
+        if (key := wanted.tobytes()) not in self._tapes:
+            self._tapes[key] = Tape([self.z, self.program.p], self.excess[np.flatnonzero(wanted).tolist(), :])
+        return self._tapes[key](z, numbers)
 
     def decided(self, *expressions: Any) -> list[Any]:
         """Expressions of all the variables, as expressions of the decisions."""

@@ -12,16 +12,14 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.attempts import AGREEMENT, FEASIBILITY, attempt_each
 from releaseopt.solvers.backends.claims import Outcome
-from releaseopt.solvers.bridge.methods import CONVERGED, condition_of, options_for
 from releaseopt.solvers.bridge.program import Job
+from releaseopt.solvers.general.local import has_converged, judged, polish
 from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.polish import TUNINGS, Plans, judged
 from releaseopt.solvers.general.proof.graph import Graph
 from releaseopt.solvers.general.proof.intervals import Interval
 from releaseopt.solvers.general.proof.model import Restated
 from releaseopt.solvers.general.proof.ranges import ranges_within
-from releaseopt.solvers.general.searching.search import lists_every_choice
-from releaseopt.solvers.general.searching.terrain import Problems
+from releaseopt.solvers.general.searching.terrain import Points, Problems
 from releaseopt.solvers.general.space import Space
 from releaseopt.solvers.interface import TIME_LIMIT, Attempt, Settings
 
@@ -34,7 +32,6 @@ _SLACK, _WIDEST_GAP = 1e-8, 1e-6
 # Each equation may be missed by the solver's tolerance, and on a smaller gap than their sum it stalls.
 _ASKED_GAP = 3e-7
 _NEIGHBOURHOODS = (3.0, 0.3, 0.01)  # in sizes of a decision
-_UNLISTED = "it proved no bound, and there are too many whole-number choices to scan each; narrow the variables' bounds"
 
 
 @lru_cache(maxsize=16)
@@ -53,12 +50,12 @@ def _limits(opened: Opened, job: Job, plan: Array) -> Iterator[Interval]:
         yield np.maximum(low, start - room), np.minimum(high, start + room)
 
 
-def _restated(opened: Opened, graph: Graph, job: Job, plan: Plans, scale: float) -> tuple[list[Restated], bool]:
+def _restated(opened: Opened, graph: Graph, job: Job, plan: Points, scale: float) -> tuple[list[Restated], bool]:
     """Ever narrower models, up to one that SCIP can be trusted with, and whether that covers every allowed plan."""
     sizes, whole = job.sizes[opened.space.decisions], opened.program.integers[opened.space.decisions]
     models, cutoff = [], plan.value.item() - _SLACK * scale
-    for tried, limits in enumerate(_limits(opened, job, plan.z[0])):
-        ranges = ranges_within(graph, limits, np.clip(plan.z[0], *limits), sizes, whole, cutoff)
+    for tried, limits in enumerate(_limits(opened, job, plan.u[0])):
+        ranges = ranges_within(graph, limits, np.clip(plan.u[0], *limits), sizes, whole, cutoff)
         if np.abs(list(ranges.values())).max() < 1e200:
             with suppress(OverflowError, ZeroDivisionError):
                 models.append(Restated(graph, ranges, whole, scale))
@@ -76,36 +73,32 @@ def _glance(solve_model: GlobalSolver, restated: Restated, settings: Settings, o
     return otherwise
 
 
-def _sharpened(opened: Opened, given: Problems, found: Plans) -> Plans:
-    """A global solver's plan is right to few digits, and has no multipliers. IPOPT gives both, on the same peak."""
-    jobs = opened.sizing.jobs(given, found.z, local=True)
-    for tuning in TUNINGS:
-        ending = jobs[0].run("ipopt", options_for("ipopt", TIME_LIMIT, False, tuning))
-        after = judged(opened, given, found, ending.x[None, opened.space.decisions], jobs)
-        after.ending[0] = ending
-        fell = found.violation <= FEASIBILITY and after.value - found.value > AGREEMENT * np.abs(found.value)
-        if condition_of("ipopt", ending.status) == CONVERGED and after.violation <= FEASIBILITY and not fell:
-            return after
-    return found
+def _sharpened(opened: Opened, given: Problems, known: Points, stated: Array, job: Job) -> Points:
+    """Polish a global solver's plan, which is right to few digits and has no multipliers, with IPOPT."""
+    found = judged(opened, given, np.zeros(1, dtype=int), known.u, stated[None], [job])
+    _, after = polish(opened, given, found, TIME_LIMIT)
+    fell = found.violation <= FEASIBILITY and after.value - found.value > AGREEMENT * np.abs(found.value)
+    is_right = has_converged(after.ending) and after.violation <= FEASIBILITY and not fell
+    return replace(after if is_right else found, owner=known.owner)
 
 
 def _prove(
-    solve_model: GlobalSolver, opened: Opened, given: Problems, known: Plans, settings: Settings
-) -> tuple[Attempt, Plans]:
+    solve_model: GlobalSolver, opened: Opened, given: Problems, known: Points, settings: Settings
+) -> tuple[Attempt, Points]:
     if (periods := len(getattr(opened.program.model, "_period_middle", ()))) > _MOST_PERIODS:
         return Attempt("error", f"it takes at most {_MOST_PERIODS} periods, and this case has {periods:,}"), known
     graph = Graph(_plain_space(opened), given.numbers[0])
     attempt = Attempt("error", "some of the model's terms have no finite range near the best known plan", {}, 0, 0.0)
     found = known
     for _round in range(_MOST_ROUNDS):
-        jobs = opened.sizing.jobs(given, known.z, local=False)
-        scale = opened.objective_sizes(given, known.z, known.value).item()
+        jobs = opened.sizing.jobs(given, known.u, local=False)
+        scale = opened.objective_sizes(given, known.u, known.value).item()
         models, covers = _restated(opened, graph, jobs[0], known, scale)
         if not models:
             break
         if len(models) > 1 and not _round:
-            stated = _glance(solve_model, models[0], settings, known.z[0])
-            seen = _sharpened(opened, given, judged(opened, given, known, stated[None], jobs))
+            stated = _glance(solve_model, models[0], settings, known.u[0])
+            seen = _sharpened(opened, given, known, stated, jobs[0])
             if seen.violation <= FEASIBILITY and seen.value < known.value - AGREEMENT * scale:
                 known = seen
                 continue
@@ -116,28 +109,26 @@ def _prove(
         attempt = Attempt(outcome.claim, outcome.reason, {}, *effort)
         if outcome.claim != "optimal":
             break
-        found = _sharpened(opened, given, judged(opened, given, known, restated.decisions(known.z[0])[None], jobs))
+        found = _sharpened(opened, given, known, restated.decisions(known.u[0]), jobs[0])
         if _round and not (found.violation <= FEASIBILITY and found.value <= known.value):
             found = known  # the solver's own, from an earlier round
         bound = min(max(outcome.bound * scale, restated.least_goal), known.value.item() - _SLACK * scale)
         # A solver that missed a known plan has proved nothing, and its own bound goes on to be refuted.
         bound = outcome.bound * scale if outcome.bound * scale > known.value.item() + AGREEMENT * scale else bound
-        size = opened.objective_sizes(given, found.z, found.value).item()
+        size = opened.objective_sizes(given, found.u, found.value).item()
         if covers and found.value.item() - bound <= _WIDEST_GAP * size and scale < 10 * size:
             return replace(attempt, bound=opened.program.sense * bound), found
         if not (found.violation <= FEASIBILITY and found.value < known.value - AGREEMENT * scale):
             break
         known = found
-    if attempt.claim == "optimal" and not lists_every_choice(opened.terrain, given, 0):
-        return replace(attempt, claim="error", reason=_UNLISTED), found
     return attempt, found
 
 
 def prove_each(
-    solve_model: GlobalSolver, opened: Opened, given: Problems, known: Plans, settings: Settings
-) -> tuple[list[Attempt], Plans, Array]:
+    solve_model: GlobalSolver, opened: Opened, given: Problems, known: Points, settings: Settings
+) -> tuple[list[Attempt], Points, Array]:
     """The attempts, their plans, and their set-up times. A bound is NaN unless it covers every allowed plan."""
-    found = known.take(np.arange(len(known.z)))
+    found = known.take(np.arange(len(known.u)))
     found.violation[:] = math.inf
 
     def attempt(row: Array, settings: Settings) -> Attempt:
@@ -146,6 +137,6 @@ def prove_each(
             found.put(row, plan)
         return claimed
 
-    attempts, setup = attempt_each(attempt, np.arange(len(known.z))[:, None], settings)
-    found.z[np.isinf(found.violation)], found.value[np.isinf(found.violation)] = math.nan, math.nan
+    attempts, setup = attempt_each(attempt, np.arange(len(known.u))[:, None], settings)
+    found.u[np.isinf(found.violation)], found.value[np.isinf(found.violation)] = math.nan, math.nan
     return attempts, found, setup

@@ -6,7 +6,7 @@ A call to an NLP solver costs about a millisecond, and a search needs a hundred 
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.solvers.general.searching.terrain import MET, Points, Problems, Terrain
+from releaseopt.solvers.general.searching.terrain import MET, Points, Problems, Terrain, finite, tolerance_scales
 
 _STIFFNESS = 1e7  # of a requirement that a step must meet; if they conflict, the step is a compromise
 _MOST_MULTIPLIER = 1e4
@@ -14,10 +14,6 @@ _LEAST_CURVATURE = 1e-9
 _LONGEST_STEP = 2.0  # in sizes of a coordinate
 _SHORT_STEP = 1e-4  # taken on trust: along a curved requirement, even a good step first looks worse
 _LENGTHS = (1.0, 0.4, 0.12, 0.03, 4e-3, 3e-4, 1e-5)
-
-
-def _finite(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, 0)
 
 
 def _newton(curvature: Array, slope: Array, free: Array) -> Array:
@@ -40,6 +36,8 @@ def _step(
 ) -> tuple[Array, Array]:
     """The least of the quadratic model and its multipliers, by changing one active limit or requirement at a time."""
     count, width = gradient.shape
+    if not width:
+        return gradient, np.zeros_like(known)
     movable = np.asarray(rows.any(axis=2))
     active = movable & ((known > 0) | is_equation | (excess > 0))
     pull = gradient + np.einsum("nm,nmi->ni", known, rows)
@@ -82,16 +80,12 @@ def _advance(terrain: Terrain, given: Problems, at: Points, tolerance: float) ->
     size = np.maximum(np.abs(at.u), 0.1 * given.typical)
     # A coordinate with no slope here, such as T = 0 on some curves, stays where it is.
     moves = (given.low < given.high) & np.isfinite(gradient) & np.isfinite(at.value)[:, None]
-    rows = _finite(rows) * size[:, None]
-    reach = np.abs(rows).sum(axis=2)
-    # Near the zero of the paper's λ, rounding in a decision moves a requirement by a good share of its bound.
-    blur = np.minimum(1e-6 * reach, 1e4 * given.bound_size)
-    at.scales = np.where(given.bound_size > 0, given.bound_size + blur, 0.1 * np.fmax(reach, _finite(magnitude)))
-    at.scales += 1e-300
+    rows = finite(rows) * size[:, None]
+    at.scales = tolerance_scales(given, np.abs(rows[:, :, ~terrain.integers]).sum(axis=2), finite(magnitude))
     gradient = np.where(moves, gradient * size, 0)
-    height = np.abs(gradient).sum(axis=1) + 1e-3 * np.abs(_finite(at.value))
+    height = np.abs(gradient).sum(axis=1) + 1e-3 * np.abs(finite(at.value))
     height = np.where(height > 0, height, 1)[:, None]
-    curvature = _finite(curvature * size[:, :, None] * size[:, None] / height[:, :, None])
+    curvature = finite(curvature * size[:, :, None] * size[:, None] / height[:, :, None])
     # In these units every slope and curvature is about 1 or less, and every requirement's slope is 1.
     unit = moves / np.sqrt(np.maximum(np.abs(np.einsum("nii->ni", curvature)), 1))
     gradient, rows = gradient * unit / height, rows * unit[:, None]
@@ -99,14 +93,15 @@ def _advance(terrain: Terrain, given: Problems, at: Points, tolerance: float) ->
     movable = (norms > 1e-12 * at.scales) & (excess > -1e100) & (excess < 1e12 * norms)
     norms = np.where(movable, norms, np.inf)
     rooms = (np.clip((limit - at.u) / size, -_LONGEST_STEP, _LONGEST_STEP) for limit in (given.low, given.high))
-    step, multipliers = _step(
-        gradient,
-        curvature * unit[:, :, None] * unit[:, None],
+    used, step = np.flatnonzero(moves.any(axis=0)), np.zeros_like(gradient)
+    step[:, used], multipliers = _step(
+        gradient[:, used],
+        (curvature * unit[:, :, None] * unit[:, None])[:, used[:, None], used],
         np.where(movable, excess / norms, -1),
-        rows / norms[:, :, None],
-        np.clip(_finite(at.multipliers * norms / height), -_MOST_MULTIPLIER, _MOST_MULTIPLIER),
+        rows[:, :, used] / norms[:, :, None],
+        np.clip(finite(at.multipliers * norms / height), -_MOST_MULTIPLIER, _MOST_MULTIPLIER),
         terrain.space.is_equation,
-        *(np.where(moves, room / unit, 0) for room in rooms),
+        *(np.where(moves, room / unit, 0)[:, used] for room in rooms),
     )
     at.multipliers = multipliers * height / norms
     weights = 2 * np.maximum(np.abs(multipliers), np.sqrt((gradient**2).sum(axis=1))[:, None] + 1e-9) * height / norms
@@ -166,7 +161,15 @@ def _climb(
     given = problems.take(owner)
     given.low, given.high = limits.get("low", given.low), limits.get("high", given.high)
     blank, per_row = np.full(len(owner), np.inf), np.zeros_like(given.bound_size)
-    points = Points(owner, np.clip(starts, given.low, given.high), blank, blank.copy(), per_row, per_row + 1)
+    points = Points(
+        owner,
+        np.clip(starts, given.low, given.high),
+        blank,
+        blank.copy(),
+        per_row,
+        per_row + 1,
+        np.full(len(owner), None),
+    )
     busy = np.arange(len(owner))
     for _ in range(most_steps):
         if not len(busy):

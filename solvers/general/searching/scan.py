@@ -37,10 +37,6 @@ class Tracks:
     settled: Array
 
 
-def held_in_scan(terrain: Terrain, integers_held: bool) -> Array:
-    return np.asarray((terrain.integers & integers_held) | (np.arange(len(terrain.names)) == terrain.time))
-
-
 def follow(terrain: Terrain, problems: Problems, owner: Array, seeds: Array, held: Array) -> Tracks:
     given = problems.take(owner)
     times = np.zeros((len(owner), 1)) if terrain.time is None else stations(terrain, given, seeds)
@@ -54,13 +50,14 @@ def follow(terrain: Terrain, problems: Problems, owner: Array, seeds: Array, hel
     beside = np.pad(hopeless | np.isnan(times), ((0, 0), (1, 1)), constant_values=True)
     wanted = ~np.isnan(times) & ~(hopeless & beside[:, :-2] & beside[:, 2:])
     wanted[:, 0] |= ~wanted.any(axis=1)
-    points = Points(whose, u, value, np.full(len(u), np.inf), np.zeros_like(excess), np.full_like(excess, np.nan))
+    unknown = np.full(len(u), np.inf), np.zeros_like(excess), np.full_like(excess, np.nan), np.full(len(u), None)
+    points = Points(whose, u, value, *unknown)
     index = np.flatnonzero(wanted)
     points.put(index, settle(terrain, problems, whose[index], u[index], held))
     return Tracks(owner, points, wanted)
 
 
-def _lowest(scores: Array, most: int, above: float = -np.inf) -> tuple[Array, Array]:
+def lowest(scores: Array, most: int, above: float = -np.inf) -> tuple[Array, Array]:
     """The lowest local minima of each row of scores. Where an end of a finite stretch is lowest, it is one."""
     padded = np.pad(scores, ((0, 0), (1, 1)), constant_values=np.inf)
     row, place = np.nonzero((scores < padded[:, :-2]) & (scores <= padded[:, 2:]) & (scores > above))
@@ -89,7 +86,7 @@ def _between(values: Array, steps: int) -> Array:
     return filled.reshape(width, tracks, count * steps)[:, :, : (count - 1) * steps + 1].transpose(1, 2, 0)
 
 
-def _fine_times(times: Array, steps: int) -> Array:
+def fine_times(times: Array, steps: int) -> Array:
     """Even between stations, or geometric where they lie far apart."""
     fine = _between(times[:, :, None], steps)[:, :, 0]
     track, station = np.nonzero((times[:, 1:] > 2 * times[:, :-1]) & (times[:, :-1] > 0))
@@ -113,7 +110,7 @@ def _along_time(terrain: Terrain, problems: Problems, owner: Array, at: Points, 
         for each in (at.u, at.multipliers, at.scales, at.violation[:, None])
     )
     fine = _between(u, steps)
-    fine[:, :, terrain.time] = _fine_times(u[:, :, terrain.time], steps)
+    fine[:, :, terrain.time] = fine_times(u[:, :, terrain.time], steps)
     value, excess = terrain.along(fine, problems.take(owner))
     is_rigid, feasible = ~terrain.uses[:, ~held].any(axis=1), violation <= NEARLY_MET
     # Between two feasible stations the other decisions are only slightly off, and can be mended.
@@ -132,9 +129,9 @@ def _along_time(terrain: Terrain, problems: Problems, owner: Array, at: Points, 
     is_blurred = (
         np.fmax(np.diff(times, axis=1, prepend=np.nan), np.diff(times, axis=1, append=np.nan)) < _BLURRED * times
     )
-    row, place = _lowest(np.where(np.isnan(shortfalls), np.inf, shortfalls), _MOST_NEAR_MISSES, above=0)
+    row, place = lowest(np.where(np.isnan(shortfalls), np.inf, shortfalls), _MOST_NEAR_MISSES, above=0)
     near_misses = row[~is_blurred[row, place]], place[~is_blurred[row, place]]
-    found = zip(_distinct(*_lowest(scores, _MOST_PEAKS), is_blurred), near_misses, strict=True)
+    found = zip(_distinct(*lowest(scores, _MOST_PEAKS), is_blurred), near_misses, strict=True)
     return _leads(problems, owner, fine, np.full(len(owner), terrain.time), *map(np.concatenate, found))
 
 
@@ -155,15 +152,21 @@ def leads_in_time(terrain: Terrain, problems: Problems, tracks: Tracks, held: Ar
     return Leads.joined(*found)
 
 
+def spread(low: Array, high: Array, typical: Array, count: int) -> Array:
+    """Give rising values within each pair of limits: evenly spaced up to the typical size, and geometric past it."""
+    size = np.maximum(np.minimum(0.1 * typical, high - low), 1e-300)
+    farthest = np.maximum(_FARTHEST, 10 * np.abs(np.clip(0, low, high)) / size)
+    first, last = (np.arcsinh(np.clip(limit / size, -farthest, farthest)) for limit in (low, high))
+    return np.asarray(np.clip(size * np.sinh(np.linspace(first, last, count)), low, high).T)
+
+
 def leads_beside(terrain: Terrain, problems: Problems, best: Points, coordinates: Array) -> Leads:
     """Other peaks on the line along each coordinate through each problem's best point."""
     point, along = (each.ravel() for each in np.meshgrid(np.arange(len(best.u)), coordinates, indexing="ij"))
     owner = best.owner[point]
     low, high, typical = (each[owner, along] for each in (problems.low, problems.high, problems.typical))
     here = best.u[point, along]
-    size = np.where(np.isfinite(high - low) & (low <= 0), np.maximum(high - low, 1e-300), 0.1 * typical)
-    ends = (np.arcsinh(np.clip(limit / size, -_FARTHEST, _FARTHEST)) for limit in (low, high))
-    line = np.clip(size[:, None] * np.sinh(np.linspace(*ends, _LINE_POINTS, axis=1)), low[:, None], high[:, None])  # type: ignore[call-overload]
+    line = spread(low, high, typical, _LINE_POINTS)
 
     def through(line: Array) -> Array:
         u = best.u[point, None].repeat(line.shape[1], axis=1)
@@ -176,7 +179,7 @@ def leads_beside(terrain: Terrain, problems: Problems, best: Points, coordinates
     missed = np.minimum(terrain.misses(excess, best.scales[point, None]), 1e200).sum(axis=2)
     # A peak that breaks a requirement may be mended by the other decisions, so the objective alone counts too.
     scores = (value, np.where(missed <= NEARLY_MET, value, np.inf), np.where(np.isfinite(value), missed, np.inf))
-    found = [_lowest(score, 3) for score in scores]
+    found = [lowest(score, 3) for score in scores]
     is_feasible = best.violation[point[found[2][0]]] <= NEARLY_MET
     found[2] = found[2][0][~is_feasible], found[2][1][~is_feasible]
     row, place = np.unique(np.hstack(found), axis=1)

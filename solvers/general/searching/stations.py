@@ -10,6 +10,7 @@ from releaseopt.model.open import still_to_come
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.general.searching.terrain import Problems, Terrain
 from releaseopt.solvers.general.searching.turns import turns
+from releaseopt.solvers.general.space import Space
 
 # Levels of λ are even in asinh(z/3), with z = ln((1 − λ)/λ).
 _WARP = 3.0
@@ -22,22 +23,21 @@ _BISECTIONS = 58
 
 
 @lru_cache(maxsize=48)
-def _first_time(terrain: Terrain) -> Mapped:
-    """The last time at which the model's own λ is still above a level."""
-    assert terrain.time is not None
-    program, level = terrain.space.program, ca.SX.sym("level")
-    (unreliability,) = terrain.moved(*terrain.space.decided(program.symbols([still_to_come(program.model)])))
-    low, high = map(ca.SX, _LOG_TIMES)
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        above = ca.substitute(unreliability, terrain.u[terrain.time], ca.exp(middle)) > level
-        low, high = ca.if_else(above, middle, low), ca.if_else(above, high, middle)
-    return Mapped([terrain.u, program.p, level], [ca.exp(low)])
+def _first_time(space: Space) -> Mapped:
+    """Compile a bisection for the last time at which the model's own λ is still above a level."""
+    program, level, bracket = space.program, ca.SX.sym("level"), ca.SX.sym("bracket", 2)
+    (unreliability,) = space.decided(program.symbols([still_to_come(program.model)]))
+    time, middle = program.x[program.variable_names.index("release_time")], (bracket[0] + bracket[1]) / 2
+    above = ca.substitute(unreliability, time, ca.exp(middle)) > level
+    halved = ca.vertcat(ca.if_else(above, middle, bracket[0]), ca.if_else(above, bracket[1], middle))
+    given = ca.vertcat(space.z, program.p, level)
+    bisect = ca.Function("halve", [bracket, given], [halved]).fold(_BISECTIONS)
+    return Mapped([space.z, program.p, level], [ca.exp(bisect(ca.DM(_LOG_TIMES), given)[0])])
 
 
 def _times_at(terrain: Terrain, numbers: Array, seeds: Array, levels: Array) -> Array:
-    count = levels.shape[1]
-    (times,) = _first_time(terrain)(seeds.repeat(count, axis=0), numbers.repeat(count, axis=0), levels.reshape(-1, 1))
+    count, z = levels.shape[1], terrain.decisions_at(seeds)
+    (times,) = _first_time(terrain.space)(z.repeat(count, axis=0), numbers.repeat(count, axis=0), levels.reshape(-1, 1))
     return times.reshape(-1, count)
 
 

@@ -1,20 +1,20 @@
 """What the search moves over: a few coordinates, with the objective and the requirements at any values of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.evaluation.tape import Tape
 from releaseopt.solvers.bridge.program import column
 from releaseopt.solvers.general.space import Space
 
-# With more decisions than this, the members of each indexed Var move as one until a solver takes over.
-_MOST_COORDINATES = 8
 OBJECTIVE = -1
 MET = 1e-9  # a relative miss this small is none
 
@@ -50,7 +50,10 @@ class Problems(Table):
 
 @dataclass
 class Points(Table):
-    """Less is better. A requirement's excess over its scale is its relative miss."""
+    """Less is better. A requirement's excess over its scale is its relative miss.
+
+    `ending` is IPOPT's result, for a point at which it stopped, and otherwise None.
+    """
 
     owner: Array  # the problem
     u: Array
@@ -58,6 +61,7 @@ class Points(Table):
     violation: Array
     multipliers: Array
     scales: Array
+    ending: Array
 
     def ranked(self) -> Array:
         """Positions by problem, and within each the best first: those that are feasible, then the nearest."""
@@ -68,60 +72,56 @@ class Points(Table):
         return self.take(order[np.unique(self.owner[order], return_index=True)[1]])
 
 
-def _groups(space: Space, tie: bool) -> list[list[int]]:
-    """The decisions that each coordinate moves."""
-    groups: dict[int, list[int]] = {}
-    for decision, position in enumerate(space.decisions):
-        variable = space.program.variables[position]
-        together = tie and variable.is_continuous()
-        groups.setdefault(id(variable.parent_component() if together else variable), []).append(decision)
-    return list(groups.values())
+def tolerance_scales(given: Problems, reach: Array, magnitude: Array) -> Array:
+    """Give the size by which each requirement's miss is judged: its bound, or its terms if the bound is 0."""
+    # Near the zero of the paper's λ, rounding in a decision moves a requirement by a good share of its bound.
+    blur = np.minimum(1e-6 * reach, 1e4 * given.bound_size)
+    return np.where(given.bound_size > 0, given.bound_size + blur, 0.1 * np.fmax(reach, magnitude)) + 1e-300
+
+
+def finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0)
 
 
 class Terrain:
-    def __init__(self, space: Space, tie: bool = False) -> None:
-        program, groups = space.program, _groups(space, tie or len(space.decisions) > _MOST_COORDINATES)
-        self.space, self.is_tied = space, len(groups) < len(space.decisions)
-        self._members = [[space.decisions[decision] for decision in group] for group in groups]
-        leaders = [program.variables[members[0]] for members in self._members]
-        self.names = [
-            each.name if len(group) == 1 else each.parent_component().name
-            for each, group in zip(leaders, groups, strict=True)
-        ]
-        self.integers = np.array([not each.is_continuous() for each in leaders], dtype=bool)
-        self.time = self.names.index("release_time") if "release_time" in self.names else None
-        self.u = ca.SX.sym("u", len(groups))
-        z: list[Any] = [None] * len(space.decisions)
-        self.coordinate_of = np.zeros(len(z), dtype=int)
-        for coordinate, group in enumerate(groups):
-            self.coordinate_of[group], shared, members = coordinate, self.u[coordinate], self._members[coordinate]
-            share_limits = all(
-                ca.is_equal(each[members], each[[members[0]] * len(members)]) for each in program.x_bounds
-            )
-            for decision, position in zip(group, self._members[coordinate], strict=True):
-                low, high = (bounds[position] for bounds in program.x_bounds)
-                clipped = ca.if_else(shared < low, low, ca.if_else(shared > high, high, shared))
-                z[decision] = shared if share_limits else clipped
-        self._z = column(z)
-        self._f, self._excess, self._magnitude = self.moved(space.f, space.excess, space.magnitude)
-        self._values = Mapped([self.u, program.p], [self._f, self._excess])
-        self.decisions_at = Mapped([self.u, program.p], [self._z])
-        self.uses = ca.DM(ca.jacobian_sparsity(self._excess, self.u), 1).full() > 0  # by requirement and coordinate
+    """Has a coordinate for each decision, but only one for each group of decisions in `tied`.
 
-    def moved(self, *expressions: Any) -> list[Any]:
-        """Expressions of the decisions, as expressions of the coordinates."""
-        return list(ca.substitute(list(expressions), [self.space.z], [self._z]))
+    A search with tied decisions gives starting points, and never a verdict.
+    """
+
+    def __init__(self, space: Space, tied: Sequence[list[int]] = ()) -> None:
+        program, leader = space.program, np.arange(len(space.decisions))
+        for group in tied:
+            leader[group] = group[0]
+        self.leaders, self.coordinate_of = np.unique(leader, return_inverse=True)
+        self.space, self.is_tied = space, len(self.leaders) < len(leader)
+        positions = np.array(space.decisions, dtype=int)[self.leaders]
+        self.names, self.integers = [program.variable_names[each] for each in positions], program.integers[positions]
+        self.time = self.names.index("release_time") if "release_time" in self.names else None
+        self.u, self._f, self._excess, self._magnitude = space.z, space.f, space.excess, space.magnitude
+        if self.is_tied:
+            self.u = ca.SX.sym("u", len(self.leaders))
+            self._f, self._excess, self._magnitude = ca.substitute(
+                [space.f, space.excess, space.magnitude], [space.z], [self.u[self.coordinate_of.tolist()]]
+            )
+        self._values = Mapped([self.u, program.p], [self._f, self._excess])
+        self.uses = ca.DM(ca.jacobian_sparsity(self._excess, self.u), 1).full() > 0  # by requirement and coordinate
+        self.is_on_integers = ~self.uses[:, ~self.integers].any(axis=1)  # by requirement
+
+    def decisions_at(self, u: Array) -> Array:
+        return u[..., self.coordinate_of]
+
+    def restricted(self, problems: Problems) -> Problems:
+        """Restate problems that are given in all the decisions in these coordinates."""
+        low, high = (limit[:, self.leaders] for limit in (problems.low, problems.high))
+        np.maximum.at(low.T, self.coordinate_of, problems.low.T)
+        np.minimum.at(high.T, self.coordinate_of, problems.high.T)
+        start, typical = np.clip(problems.start[:, self.leaders], low, high), problems.typical[:, self.leaders]
+        return Problems(problems.numbers, problems.goal, low, high, start, typical, problems.bound_size)
 
     @cached_property
     def _tape(self) -> Tape:
         return Tape([self.u, self.space.program.p], ca.vertcat(self._f, self._excess))
-
-    @cached_property
-    def has_kinks(self) -> bool:
-        """Whether the release time passes through an abs()."""
-        return self.time is not None and any(
-            ca.depends_on(part, self.u[self.time]) for part in self._tape.inner_parts({ca.OP_FABS})
-        )
 
     @cached_property
     def inner_parts(self) -> Mapped:
@@ -136,29 +136,17 @@ class Terrain:
         return Mapped([self.u, self.space.program.p, weights], [both, slope.T, curvature, self._magnitude])
 
     @cached_property
-    def _setting(self) -> Mapped:
-        program = self.space.program
-        lows, highs = (
-            column(extreme(bounds[members]) for members in self._members)
-            for extreme, bounds in zip((ca.mmin, ca.mmax), program.x_bounds, strict=True)
-        )
-        typical = {id(component): size for component, size in program.model.typical}
-        variables = [program.variables[members[0]] for members in self._members]
-        starts = [typical.get(id(each.parent_component()), each.value) for each in variables]
-        given = program.symbols(np.nan if each is None else each for each in starts)
-        return Mapped([program.p], [lows, highs, given, self.space.bounds])
+    def _reach(self) -> Mapped:
+        sizes = ca.SX.sym("size", self.u.numel())
+        slopes = ca.fabs(jacobian(self._excess, self.u))
+        slopes = ca.SX(slopes.sparsity(), ca.if_else(slopes.nz[:] < np.inf, slopes.nz[:], 0))
+        outputs = [self._f, self._excess, ca.mtimes(slopes, sizes), self._magnitude]
+        return Mapped([self.u, self.space.program.p, sizes], outputs)
 
-    def problems(self, numbers: Array) -> Problems:
-        """A start is the model's own value, or else the middle of the range."""
-        low, high, given, bounds = self._setting(numbers)
-        middle = np.where(low > 0, np.sqrt(low * high), (low + high) / 2)
-        beside = np.where(np.isfinite(low), low + np.maximum(np.abs(low), 1), np.minimum(high - 1, 1))
-        start = np.clip(np.where(np.isnan(given), np.where(np.isfinite(middle), middle, beside), given), low, high)
-        spare = np.where(np.isfinite(high - low) & (high > low), (high - low) / 2, 1.0)
-        in_logs = np.array([each.in_logs for each in self.space.requirements], dtype=bool)
-        sizes = np.where(in_logs | np.isinf(bounds), 1, np.abs(bounds))
-        goal = np.full(len(numbers), OBJECTIVE)
-        return Problems(numbers, goal, low, high, start, np.where(start == 0, spare, np.abs(start)), sizes)
+    @cached_property
+    def gradient(self) -> Mapped:
+        """From `u` and the numbers, the objective's gradient."""
+        return Mapped([self.u, self.space.program.p], [ca.gradient(self._f, self.u)])
 
     @staticmethod
     def _aimed(both: Array, goal: Array) -> tuple[Array, Array]:
@@ -190,6 +178,16 @@ class Terrain:
         count, width = u.shape
         gradient, rows = self._aimed(slope.reshape(count, both.shape[1], width), goal)
         return *self._defined(both, goal), gradient, rows, curvature.reshape(count, width, width), magnitude
+
+    def evaluated(self, given: Problems, owner: Array, u: Array) -> Points:
+        """Judge one point for each of the `given` problems."""
+        # A big-M must not widen the tolerance of its row.
+        sizes = np.maximum(np.abs(u), 0.1 * given.typical) * np.where(self.integers, 1e-6, 1)
+        f, excess, reach, magnitude = self._reach(u, given.numbers, sizes)
+        value, excess = self._defined(np.hstack([f, excess]), given.goal)
+        scales = tolerance_scales(given, finite(reach), finite(magnitude))
+        violation = np.where(np.isfinite(value), self.misses(excess, scales).max(axis=1, initial=0), np.inf)
+        return Points(owner, u, value, violation, np.zeros_like(scales), scales, np.full(len(u), None))
 
     def misses(self, excess: Array, scales: Array) -> Array:
         """The relative miss of each requirement."""

@@ -1,57 +1,22 @@
-"""The search: scan, climb every peak, and scan again from any other branch that shows itself."""
-
-from itertools import product
+"""The scan and its peaks: scan, climb every peak, and scan again from any other branch that shows itself."""
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.general.searching.climb import climb, settle
-from releaseopt.solvers.general.searching.rounding import roundings
 from releaseopt.solvers.general.searching.scan import (
     NEARLY_MET,
     Leads,
     Tracks,
     follow,
-    held_in_scan,
     leads_beside,
     leads_in_time,
 )
-from releaseopt.solvers.general.searching.stations import halfway_times
 from releaseopt.solvers.general.searching.terrain import MET, Points, Problems, Terrain
 
-SCAN_POINTS = 2_000
-_MOST_CHOICES, _MOST_LISTED = 64, 4_096  # whole-number choices that are each scanned; that are tested for that
-_MOST_RELAXED = 4  # whole numbers
 _PROBE_EVERY = 4  # stations
 _ELSEWHERE = 0.05  # of a coordinate's size
 _ROUNDS = 3
-
-
-def problems_for(terrain: Terrain, numbers: Array) -> Problems:
-    problems = terrain.problems(numbers)
-    if terrain.time is not None:
-        halfway = problems.typical[:, terrain.time] = halfway_times(terrain, problems)
-        problems.start[:, terrain.time] = halfway
-        problems.start = np.clip(problems.start, problems.low, problems.high)
-    return problems
-
-
-def _whole_choices(terrain: Terrain, problems: Problems, row: int) -> Array | None:
-    """A seed for each allowed choice of the integer decisions, or None if there are too many."""
-    low, high = np.ceil(problems.low[row, terrain.integers]), np.floor(problems.high[row, terrain.integers])
-    if not 0 < np.prod(high - low + 1) <= _MOST_LISTED:
-        return None
-    choices = np.array(list(product(*map(np.arange, low, high + 1))))
-    seeds, owner = np.tile(problems.start[row], (len(choices), 1)), np.full(len(choices), row)
-    seeds[:, terrain.integers] = choices
-    _, excess = terrain.values(seeds, problems.numbers[owner], problems.goal[owner])
-    missed = terrain.misses(excess, np.ones(1))[:, ~terrain.uses[:, ~terrain.integers].any(axis=1)].sum(axis=1)
-    allowed = missed <= missed.min() + MET
-    return seeds[allowed] if allowed.sum() <= _MOST_CHOICES else None
-
-
-def lists_every_choice(terrain: Terrain, problems: Problems, row: int) -> bool:
-    return not terrain.integers.any() or _whole_choices(terrain, problems, row) is not None
 
 
 def _climbed(terrain: Terrain, problems: Problems, leads: Leads, held: Array) -> Points:
@@ -103,8 +68,13 @@ def _other_branches(
     return np.concatenate(owners), np.concatenate(found)
 
 
-def _search(terrain: Terrain, problems: Problems, owner: Array, seeds: Array, whole: bool, scan_points: int) -> Points:
-    held, kept = held_in_scan(terrain, whole), terrain.integers & whole
+def scan(terrain: Terrain, problems: Problems, owner: Array, seeds: Array, scan_points: int) -> Points:
+    """Find local optima, or the points nearest to feasible, by a scan of release times from each seed.
+
+    Integer decisions keep their seed's values.
+    """
+    kept = terrain.integers
+    held = kept | (np.arange(len(kept)) == terrain.time)
 
     def leads_from(tracks: Tracks) -> Leads:
         return leads_in_time(terrain, problems, tracks, held, scan_points)
@@ -129,26 +99,3 @@ def _search(terrain: Terrain, problems: Problems, owner: Array, seeds: Array, wh
         found = Points.joined(found, _climbed(terrain, problems, again, kept))
         best = found.take(np.isin(found.owner, better.owner)).best()
     return found
-
-
-def relaxed_best(terrain: Terrain, problems: Problems, row: int, scan_points: int) -> Points:
-    """With whole numbers free to take any value. If there are many, it is one climb's end."""
-    owner, start = np.array([row]), problems.start[[row]]
-    if terrain.integers.sum() > _MOST_RELAXED:
-        return climb(terrain, problems, owner, start)
-    return _search(terrain, problems, owner, start, False, scan_points).best()
-
-
-def search(terrain: Terrain, problems: Problems, scan_points: int = SCAN_POINTS) -> Points:
-    """The local optima that were found, or the points nearest to feasible: at least one for each problem."""
-    every = np.arange(len(problems.goal))
-    if not terrain.integers.any():
-        return _search(terrain, problems, every, problems.start, False, scan_points)
-    every_seed = []
-    for row in every.tolist():
-        seeds = _whole_choices(terrain, problems, row)
-        if seeds is None:
-            seeds = roundings(terrain, problems, relaxed_best(terrain, problems, row, scan_points))
-        every_seed.append(seeds)
-    owner = every.repeat([len(seeds) for seeds in every_seed])
-    return _search(terrain, problems, owner, np.vstack(every_seed), True, scan_points)

@@ -1,0 +1,128 @@
+"""Local solves by IPOPT in all of a model's variables, with each result judged by the model itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from releaseopt.data.arrays import Array
+from releaseopt.solvers.attempts import AGREEMENT, FEASIBILITY
+from releaseopt.solvers.backends.ipopt import TUNING
+from releaseopt.solvers.bridge.methods import CONVERGED, condition_of, options_for
+from releaseopt.solvers.bridge.nlpsol import Ending
+from releaseopt.solvers.bridge.program import Job, Program
+from releaseopt.solvers.general.models import Opened
+from releaseopt.solvers.general.searching.terrain import OBJECTIVE, Points, Problems
+from releaseopt.solvers.general.space import Requirement
+
+_ROOM = 1e-10  # given to requirements that leave IPOPT no interior
+# From a point that is optimal already; from a guess; and with room to spare.
+# The barrier ends far lower than usual, so that a constraint which costs little is still seen to bind.
+NEAR = TUNING["computed"] | {"max_iter": 100, "mu_init": 1e-15}
+_CAUTIOUS = {"nlp_scaling_method": "none", "mu_init": 1e-6, "bound_push": 1e-5, "bound_frac": 1e-5, "max_iter": 500}
+FAR = TUNING["computed"] | _CAUTIOUS | {"compl_inf_tol": 1e-14, "max_iter": 150}
+FAR |= {"bound_mult_init_method": "constant", "slack_bound_push": 1e-5}
+RELAXED = _CAUTIOUS | {"mu_init": 1e-9, "bound_relax_factor": _ROOM, "honor_original_bounds": "yes", "tol": 1e-8}
+
+JobChange = Callable[[Job], Job]
+
+
+def has_converged(endings: Array) -> Array:
+    return np.array([bool(each) and condition_of("ipopt", each.status) == CONVERGED for each in endings], dtype=bool)
+
+
+@lru_cache(maxsize=16)
+def _with_weighted_objective(program: Program) -> Program:
+    weights = ca.SX.sym("weight", program.x.numel() + program.g.numel())
+    return program.variant(f=ca.dot(weights, ca.vertcat(program.x, program.g)), p=ca.vertcat(program.p, weights))
+
+
+def _aimed_at(job: Job, goal: Requirement) -> Job:
+    """Change a job to come as near as it can to one requirement, in place of meeting it."""
+    position = goal.position + (0 if goal.is_bound else len(job.start))
+    sizes = np.concatenate([job.sizes, job.row_sizes])
+    weights = goal.side * (np.arange(len(sizes)) == position)
+    name = ("" if goal.is_bound else "row_") + ("high" if goal.side > 0 else "low")
+    limits = getattr(job, name).copy()
+    limits[goal.position] = goal.side * np.inf
+    program, numbers = _with_weighted_objective(job.program), np.concatenate([job.numbers, weights])
+    return replace(job, program=program, numbers=numbers, goal_size=sizes[[position]], **{name: limits})
+
+
+def local_jobs(opened: Opened, given: Problems, z: Array) -> list[Job]:
+    """Make a local solver's job at each start, within the problem's limits and with its goal."""
+    space, made = opened.space, []
+    for job, goal, low, high in zip(opened.sizing.jobs(given, z), given.goal, given.low, given.high, strict=True):
+        for limits in (job.low, job.high, job.start):
+            limits[space.decisions] = np.where(low == high, low, limits[space.decisions])
+        job = job if goal == OBJECTIVE else _aimed_at(job, space.requirements[goal])
+        made.append(opened.sizing.presolved(job))
+    return made
+
+
+def judged(opened: Opened, given: Problems, owner: Array, start: Array, stated: Array, jobs: list[Job]) -> Points:
+    """Evaluate a solver's decisions, once they are moved onto the limits that they cross or were held off."""
+    decisions, low, high = opened.space.decisions, given.low, given.high
+    sizes, job_low, job_high = (
+        np.array([getattr(job, name)[decisions] for job in jobs]) for name in ("sizes", "low", "high")
+    )
+    whole = np.where(opened.terrain.integers, np.round(stated), stated)
+    crossing = np.maximum(np.maximum(low - stated, stated - high) / sizes, np.abs(whole - stated) / 10)
+    z = np.clip(whole, low, high)
+    # An interior-point method ends a hair inside the limits that bind.
+    is_held = (job_low == job_high) & (np.abs(z - start) <= 2e-3 * sizes)
+    stays = ((start <= low) | (start >= high)) & ((np.abs(z - start) <= 1e-9 * sizes) | is_held)
+    points = opened.terrain.evaluated(given, owner, np.where(stays, start, z))
+    points.violation = np.nan_to_num(np.maximum(points.violation, crossing.max(axis=1, initial=0)), nan=np.inf)
+    return points
+
+
+def _multipliers(opened: Opened, ending: Ending) -> list[float]:
+    """Give the multiplier of each requirement's excess."""
+    found = []
+    for each in opened.space.requirements:
+        multiplier = (ending.lam_x if each.is_bound else ending.lam_g)[each.position]
+        multiplier *= ending.x[each.position] if each.in_logs else 1
+        found.append(max(each.side * multiplier, 0) if each.side else multiplier)
+    return found
+
+
+def solve_from(
+    opened: Opened,
+    given: Problems,
+    owner: Array,
+    z: Array,
+    tuning: Mapping[str, Any],
+    time_limit: float,
+    changed: JobChange = lambda job: job,
+) -> Points:
+    """Run IPOPT once for each of the `given` problems, from the decisions `z`."""
+    jobs, options = local_jobs(opened, given, z), options_for("ipopt", time_limit, False, tuning)
+    endings = [changed(job).run("ipopt", options) for job in jobs]
+    points = judged(opened, given, owner, z, np.array([each.x[opened.space.decisions] for each in endings]), jobs)
+    points.ending[:], points.multipliers[:] = endings, [_multipliers(opened, each) for each in endings]
+    return points
+
+
+def polish(
+    opened: Opened, problems: Problems, best: Points, time_limit: float, changed: JobChange = lambda job: job
+) -> tuple[Points, Points]:
+    """Confirm feasible points with IPOPT. Gives the better of each point and IPOPT's answer, and those answers."""
+    given, answers = problems.take(best.owner), best.take(np.arange(len(best.owner)))
+    waiting = np.flatnonzero(~has_converged(best.ending))
+    for tuning in (NEAR, _CAUTIOUS, RELAXED):
+        if not len(waiting):
+            break
+        before = best.take(waiting)
+        after = solve_from(opened, given.take(waiting), before.owner, before.u, tuning, time_limit, changed)
+        answers.put(waiting, after)
+        fell = (before.violation <= FEASIBILITY) & (after.value - before.value > AGREEMENT * np.abs(before.value))
+        waiting = waiting[~(has_converged(after.ending) & (after.violation <= FEASIBILITY) & ~fell)]
+    known = best.take(np.arange(len(best.owner)))
+    is_better = (answers.value <= best.value) | (best.violation > FEASIBILITY)
+    better = np.flatnonzero((answers.violation <= FEASIBILITY) & is_better)
+    known.put(better, answers.take(better))
+    return known, answers
