@@ -26,6 +26,8 @@ _CAUTIOUS = {"nlp_scaling_method": "none", "mu_init": 1e-6, "bound_push": 1e-5, 
 FAR = TUNING["computed"] | _CAUTIOUS | {"compl_inf_tol": 1e-14, "max_iter": 150}
 FAR |= {"bound_mult_init_method": "constant", "slack_bound_push": 1e-5}
 RELAXED = _CAUTIOUS | {"mu_init": 1e-9, "bound_relax_factor": _ROOM, "honor_original_bounds": "yes", "tol": 1e-8}
+# With a high barrier, for a start from which a low one jams against the bounds.
+COLD = {"nlp_scaling_method": "none", "mu_init": 0.1, "compl_inf_tol": 1e-14, "max_iter": 300}
 
 JobChange = Callable[[Job], Job]
 

@@ -78,24 +78,30 @@ def _try_other_starts(opened: Opened, problems: Problems, points: Points) -> tup
     if is_loose.sum() < 2 or not is_new.any():
         return points, [Effort()] * count, np.zeros(count, dtype=bool)
     owner = np.arange(count).repeat(_TRIAL_STARTS)
-    given, best = problems.take(owner), points.best().u[owner]
+    given, scans_best = problems.take(owner), points.best().take(owner)
     uniform = np.tile(np.random.default_rng(0).random((_TRIAL_STARTS, len(is_new))), (count, 1))
-    starts = np.where(is_new, drawn(terrain, given, best, uniform), best)
+    starts = np.where(is_new, drawn(terrain, given, scans_best.u, uniform), scans_best.u)
     low, high = (np.where(terrain.integers, starts, limit) for limit in (given.low, given.high))
     ends = climb(terrain, problems, owner, starts, low=low, high=high)
     points = Points.joined(points, ends)
-    best_now = points.best().take(owner)
-    sizes = np.maximum(np.maximum(np.abs(best_now.u), np.abs(best)), 0.1 * given.typical)
-    is_elsewhere = (np.maximum(np.abs(ends.u - best_now.u), np.abs(best - best_now.u)) > _OTHER_VALUE * sizes)[
-        :, is_new
-    ]
-    agrees = (ends.violation <= MET) & (np.abs(ends.value - best_now.value) <= SAME_OPTIMUM * np.abs(best_now.value))
-    has_moved = np.abs(points.take(slice(-len(owner))).best().value[owner] - best_now.value) > SAME_OPTIMUM * np.abs(
-        best_now.value
+    winner = points.best().take(owner)
+
+    def agrees(some: Points) -> Array:
+        is_near = np.abs(some.value - winner.value) <= SAME_OPTIMUM * np.abs(winner.value)
+        return np.asarray(is_near & (some.violation <= MET))
+
+    def is_other_optimum(some: Points) -> Array:
+        is_far = np.abs(some.u - winner.u) > _OTHER_VALUE * np.maximum(np.abs(winner.u), 0.1 * given.typical)
+        return np.asarray((some.violation <= MET) & ~agrees(some) & is_far[:, is_new].any(axis=1))
+
+    differs = is_other_optimum(ends) | is_other_optimum(scans_best)
+    agreed = agrees(ends).reshape(count, -1).sum(axis=1) + agrees(scans_best)[::_TRIAL_STARTS]
+    efforts = [Effort(_TRIAL_STARTS + 1, each) for each in agreed.tolist()]
+    return (
+        points,
+        efforts,
+        differs.reshape(count, -1).any(axis=1) | ((agreed == 1) & (winner.violation <= MET)[::_TRIAL_STARTS]),
     )
-    differs = (ends.violation <= MET) & is_elsewhere.any(axis=1) & (~agrees | has_moved)
-    efforts = [Effort(_TRIAL_STARTS + 1, 1 + int(each)) for each in agrees.reshape(count, -1).sum(axis=1)]
-    return points, efforts, differs.reshape(count, -1).any(axis=1)
 
 
 def best_distinct(opened: Opened, points: Points) -> Array:
@@ -134,8 +140,10 @@ def search(opened: Opened, problems: Problems, options: SearchOptions, known: Po
     for row in np.flatnonzero(hops).tolist():
         mine, deadline = points.take(points.owner == row), perf_counter() + options.time_limit - seconds_each
         hopping = BasinHopping(opened, problems.take(np.array([row])), mine.best(), options.time_limit, deadline)
+        starts = best_distinct(opened, mine)
+        if coordinates is None and known is None:
+            starts = np.vstack([hopping.profile_peaks(), starts])
         # Where the scan has been, a coarse line of release times is enough.
-        line_points = 1 if coordinates else options.scan_points
-        efforts[row] = hopping.run(best_distinct(opened, mine), options.starts, line_points)
+        efforts[row] = hopping.run(starts, options.starts, 1 if coordinates else options.scan_points)
         ends.append(hopping.best)
     return Found(Points.joined(*ends, points), scanned, efforts, is_listed)

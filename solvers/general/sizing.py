@@ -1,5 +1,7 @@
 """A solver's job at a given start, scaled from the model itself so that a user sets no factors."""
 
+from functools import cached_property
+
 import casadi as ca
 import numpy as np
 
@@ -38,6 +40,12 @@ class Sizing:
         self._reach = Mapped([program.x, program.p, sizes], outputs)
         self._is_positive = np.isin(program.variable_names, POSITIVE)
 
+    @cached_property
+    def _curvature_in_time(self) -> Mapped:
+        program = self.program
+        both, time = ca.vertcat(program.f, program.g), program.x[program.variable_names.index("release_time")]
+        return Mapped([program.x, program.p], [ca.sum1(ca.jacobian(ca.jacobian(both, time), time))])
+
     def _variable_sizes(self, given: Problems, x: Array) -> Array:
         terrain, space = self._terrain, self._terrain.space
         # What follows from the decisions may be zero here, as the faults removed are at T = 0.
@@ -64,6 +72,11 @@ class Sizing:
             start = np.where(stuck, x + offset * sizes, start)
             reach, own, goal_reach, value, slopes = self._reach(start, numbers, sizes)
         if local:
+            if (time := self._terrain.time) is not None and not z[:, time].all():
+                # A power such as T^1.5 has a slope at T = 0, but no curvature.
+                held[:, space.decisions[time]] |= (z[:, time] == 0) & ~np.isfinite(
+                    self._curvature_in_time(x, numbers)[0][:, 0]
+                )
             low, high = (np.where(held | (program.integers & holds_integers), start, limit) for limit in (low, high))
             # Active-set solvers step onto bounds, where a logarithm has no value; and λ ≤ 1 is no target.
             low = np.where(self._is_positive, np.maximum(low, 1e-9 * sizes), low)

@@ -1,18 +1,19 @@
 """Monotonic basin hopping: move from the best plan, solve locally, and keep the result if it is better."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import cycle
+from itertools import count
 from time import perf_counter
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.attempts import FEASIBILITY
-from releaseopt.solvers.general.local import FAR, RELAXED, has_converged, solve_from
+from releaseopt.solvers.general.local import COLD, FAR, has_converged, solve_from
 from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.moves import RandomMoves
 from releaseopt.solvers.general.multistart.neighbours import Edges, alternatives
-from releaseopt.solvers.general.searching.scan import fine_times
+from releaseopt.solvers.general.searching.scan import fine_times, lowest
 from releaseopt.solvers.general.searching.stations import STATIONS, stations
 from releaseopt.solvers.general.searching.terrain import MET, OBJECTIVE, Points, Problems
 
@@ -23,6 +24,8 @@ _GAIN = 1e-9
 _LEAST_PATIENCE, _PATIENCE_PER_OPTIMUM = 7, 12
 _MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 30, 5, 50
 _MOST_RESOLVES = 30
+_JAMMED = ("Restoration_Failed", "Error_In_Step_Computation", "Maximum_Iterations_Exceeded")
+_PROFILE_POINTS, _PROFILE_PEAKS = 16, 3
 _FEW_LINES, _MANY_LINES = 16, 512
 DIVERGED = 1e18  # in sizes of a decision
 
@@ -43,6 +46,14 @@ class BasinHopping:
         self._opened, self._problem, self._time_limit, self._deadline = opened, problem, time_limit, deadline
         self.best, self._ends = known, list[float]()  # the value at which each start ended, or NaN
         self._size, self._tried = self._objective_size(), set[bytes]()
+        self._stations = self._times = np.zeros(1)
+        if (time := opened.terrain.time) is not None:
+            (times,) = stations(opened.terrain, problem, known.u)
+            self._stations = times = times[np.isfinite(times)]
+            # Starts are drawn from where the curve changes, and from the earliest release allowed.
+            halfway = np.clip(problem.typical[0, time], times[0], times[-1])
+            self._times = times[((times >= 0.03 * halfway) & (times <= 30 * halfway)) | (times == times[0])]
+        self._moves = RandomMoves(opened.terrain, problem, self._times)
 
     def _objective_size(self) -> float:
         best, (goal,) = self.best, self._problem.goal
@@ -52,14 +63,27 @@ class BasinHopping:
             return 1.0
         return float(self._opened.objective_sizes(self._problem, best.u, best.value).item())
 
-    def _solve(self, u: Array, problem: Problems | None = None) -> Points:
-        arguments = self._opened, problem or self._problem, self.best.owner, u[None]
-        point = solve_from(*arguments, FAR, self._time_limit)
-        if point.ending[0].status in ("Restoration_Failed", "Error_In_Step_Computation"):
-            point = solve_from(*arguments, RELAXED, self._time_limit)
+    def _solve(self, u: Array, holds_time: bool = False) -> Points:
+        problem, is_held = self._problem, holds_time & (np.arange(len(u)) == self._opened.terrain.time)
+        problem = replace(problem, low=np.where(is_held, u, problem.low), high=np.where(is_held, u, problem.high))
+        point = solve_from(self._opened, problem, self.best.owner, u[None], FAR, self._time_limit)
+        if point.ending[0].status in _JAMMED:
+            point = solve_from(self._opened, problem, self.best.owner, u[None], COLD, self._time_limit)
+        point = self._on_limits(point)
         if has_converged(point.ending) and point.violation <= FEASIBILITY:
             point.violation = np.minimum(point.violation, MET)
         return point
+
+    def _on_limits(self, point: Points) -> Points:
+        """Move decisions that IPOPT left a hair inside their limits onto them, if that costs nothing."""
+        problem, u = self._problem, point.u
+        for limit in (problem.low, problem.high):
+            u = np.where(np.abs(u - limit) <= 1e-11 * problem.typical, limit, u)
+        if (u == point.u).all():
+            return point
+        moved = self._opened.terrain.evaluated(problem, point.owner, u)
+        is_free = moved.violation <= max(point.violation, MET) and moved.value <= point.value + _GAIN * self._size
+        return replace(point, u=u, value=moved.value) if is_free else point
 
     def _is_better(self, point: Points, other: Points) -> bool:
         if other.violation > MET:
@@ -69,9 +93,7 @@ class BasinHopping:
     def _descend(self, u: Array, holds_time: bool) -> Points:
         """Solve from a start, and go on across the edges of smooth pieces while that gains."""
         if holds_time:  # so that the other decisions first come to suit the new release time
-            is_time = np.arange(len(u)) == self._opened.terrain.time
-            low, high = (np.where(is_time, u, limit) for limit in (self._problem.low, self._problem.high))
-            held = self._solve(u, replace(self._problem, low=low, high=high))
+            held = self._solve(u, holds_time=True)
             u = held.u[0] if np.isfinite(held.value) else u
         point = self._solve(u)
         for _ in range(_MOST_RESOLVES if self._opened.pieces else 0):
@@ -126,45 +148,61 @@ class BasinHopping:
         has_met_goal = self._problem.goal != OBJECTIVE and self.best.violation <= MET and self.best.value <= 0
         return bool(has_met_goal or self._has_diverged(self.best))
 
-    def _times(self, scan_points: int) -> tuple[Array, Array]:
-        """Give the release times from which starts are drawn, and a finer line of them."""
-        terrain = self._opened.terrain
-        if terrain.time is None:
-            return np.zeros(1), np.zeros(1)
-        times = stations(terrain, self._problem, self.best.u)
-        times = times[:, np.isfinite(times[0])]
-        usual = times[times <= max(30 * self._problem.typical[0, terrain.time], 3 * times[0, 0])]
-        return usual, fine_times(times, max(1, scan_points // STATIONS))[0]
+    def profile_peaks(self) -> Array:
+        """Solve at a rising series of release times, each from the solution before, and give the best peaks.
 
-    def run(self, seeds: Array, least_starts: int, scan_points: int) -> Effort:
-        """Start from each seed, and then hop until many starts in a row bring no gain, or time runs out."""
-        terrain, problem, was_cut_short = self._opened.terrain, self._problem, False
-        times, fine = self._times(scan_points)
-        moves, turns = RandomMoves(terrain, problem, times), cycle((True, False))
-        queue, suggested, lines, failures = list(seeds), list[Array](), 0, 0
-        while not self._is_done():
-            wanted_lines = _MANY_LINES if self._optima_seen() > 1 else _FEW_LINES
-            if not queue and lines < wanted_lines:
-                if self._opened.pieces and not lines:
-                    queue = Edges(self._opened, problem, self.best.u[0]).across_each()
-                lines = wanted_lines
-                suggested = alternatives(terrain, problem, self.best, fine, lines, _GAIN * self._size)
-                suggested = [each for each in suggested if each.tobytes() not in self._tried]
-            if not queue and failures >= self._patience() and len(self._ends) + failures >= least_starts:
-                if len(self._ends) >= least_starts or failures > 10 * least_starts:
-                    break
-            if self._ends and perf_counter() > self._deadline:
-                was_cut_short = True
+        This stands in for the scan of a large model. It solves for the variables that constraints determine.
+        """
+        terrain, problem, u = self._opened.terrain, self._problem, self.best.u[0]
+        if terrain.time is None:
+            return np.empty((0, len(u)))
+        profile = []
+        for time in self._times[np.unique(np.linspace(0, len(self._times) - 1, _PROFILE_POINTS).astype(int))]:
+            profile.append(point := self._solve(np.where(np.arange(len(u)) == terrain.time, time, u), holds_time=True))
+            u = point.u[0] if has_converged(point.ending) and not self._has_diverged(point) else u
+            if perf_counter() > self._deadline:
                 break
-            if queue:
-                is_gain = self.start_from(queue.pop(0))
-            else:
-                start = suggested.pop(0) if suggested and next(turns) else moves(self.best.u[0])
-                moved = np.flatnonzero(start != self.best.u[0]).tolist()
-                is_gain = self.start_from(start, holds_time=moved == [terrain.time] and len(start) > 1)
-                failures += 1
-            if is_gain:
-                lines, failures = 0, 0
-                queue = queue if len(self._ends) < len(seeds) else []
+        points = Points.joined(*profile)
+        best = points.best()
+        if best.violation <= MET and not self._has_diverged(best):
+            for family in terrain.space.families:  # their solved values show their size better than any guess
+                if family != [terrain.time]:
+                    problem.typical[0, family] = np.maximum(
+                        problem.typical[0, family], 0.3 * np.abs(best.u[0, family]).max()
+                    )
+        _, peaks = lowest(np.where(points.violation <= MET, points.value, np.inf)[None], _PROFILE_PEAKS)
+        return points.u[peaks] if len(peaks) else best.u
+
+    def _suggestions(self, most_lines: int, line_points: int) -> list[Array]:
+        terrain, problem = self._opened.terrain, self._problem
+        times = fine_times(self._stations[None], max(1, line_points // STATIONS))[0]
+        starts = alternatives(terrain, problem, self.best, times, most_lines, _GAIN * self._size)
+        return [each for each in starts if each.tobytes() not in self._tried]
+
+    def _starts_from_best(self, line_points: int, least_starts: int) -> Iterator[tuple[Array, bool]]:
+        """Yield starts until patience runs out, each with whether its release time is first to be held.
+
+        Those across the plan's steps come first. Then the Lagrangian's suggestions take turns with random moves.
+        """
+        u, lines, suggested = self.best.u[0], 0, list[Array]()
+        if self._opened.pieces:
+            yield from ((start, False) for start in Edges(self._opened, self._problem, u).across_each())
+        for turn in count():
+            if turn >= self._patience() and (len(self._ends) >= least_starts or turn > 10 * least_starts):
+                return
+            if lines < (wanted := _MANY_LINES if self._optima_seen() > 1 else _FEW_LINES):
+                lines, suggested = wanted, self._suggestions(wanted, line_points)
+            start = suggested.pop(0) if suggested and turn % 2 == 0 else self._moves(u)
+            yield start, len(u) > 1 and np.flatnonzero(start != u).tolist() == [self._opened.terrain.time]
+
+    def run(self, seeds: Array, least_starts: int, line_points: int) -> Effort:
+        """Start from each seed, and then hop until many starts in a row bring no gain, or time runs out."""
+        waiting, was_cut_short = list(seeds), False
+        hops = self._starts_from_best(line_points, least_starts)
+        while not self._is_done() and (start := (waiting.pop(0), False) if waiting else next(hops, None)):
+            if was_cut_short := bool(self._ends) and perf_counter() > self._deadline:
+                break
+            if self.start_from(*start):
+                hops = self._starts_from_best(line_points, least_starts)
         agreed = int((np.abs(np.array(self._ends) - self.best.value) <= SAME_OPTIMUM * self._size).sum())
         return Effort(len(self._ends), agreed, was_cut_short)

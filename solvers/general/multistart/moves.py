@@ -75,12 +75,10 @@ class RandomMoves:
         self._redraw_group(u)
 
     def _switch_on_or_off(self, u: Array) -> None:
-        """Move a group to zero or its nearest limit, or if it is there already, to its largest sibling's values."""
+        """Move a group to zero or its nearest limit, or if it is there already, to random values."""
         group, _ = self._two_groups()
         low, high, typical = (each[0] for each in (self._problem.low, self._problem.high, self._problem.typical))
-        hinted = self._terrain.space.size_hints
-        # The price that switches a sale off is a high one.
-        off = np.where([each in hinted and low[each] <= 0 for each in group], 0, np.clip(0, low, high)[group])
+        off = np.clip(0, low, high)[group]
         if (np.abs(u[group] - off) > 1e-3 * typical[group]).all():
             u[group] = off
         else:
