@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.data.cases.schema import DECISIONS
 from releaseopt.data.errors import InputError
 from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.hopping import SAME_OPTIMUM, BasinHopping, Effort
@@ -73,7 +74,7 @@ def _try_other_starts(opened: Opened, problems: Problems, points: Points) -> tup
     """
     terrain, count = opened.terrain, len(problems.goal)
     is_loose = ~terrain.integers & (np.arange(len(terrain.names)) != terrain.time)
-    is_new = is_loose & ~np.isin(np.arange(len(is_loose)), list(opened.space.size_hints))
+    is_new = is_loose & ~opened.space.is_hinted & ~np.isin(terrain.names, DECISIONS)
     # The scan has covered a single decision beside the release time, and our own terms.
     if is_loose.sum() < 2 or not is_new.any():
         return points, [Effort()] * count, np.zeros(count, dtype=bool)
@@ -109,6 +110,7 @@ def best_distinct(opened: Opened, points: Points) -> Array:
     points = points.take(points.ranked())
     points = points.take(np.isfinite(points.value))
     is_new = np.abs(np.diff(points.value, prepend=np.nan)) > SAME_OPTIMUM * np.abs(points.value)
+    is_new &= points.value <= points.value[:1] + np.abs(points.value[:1])  # no local solve makes up so much
     chosen = set(np.flatnonzero(is_new & (points.violation <= MET))[: _MOST_PEAKS - 1].tolist())
     chosen |= set(np.unique(points.u[:, opened.terrain.integers], axis=0, return_index=True)[1].tolist())
     return points.u[sorted(chosen)]

@@ -131,6 +131,10 @@ class Space:
         components = (id(self.program.variables[position].parent_component()) for position in self.decisions)
         return {decision: hints[each] for decision, each in enumerate(components) if each in hints}
 
+    @cached_property
+    def is_hinted(self) -> Array:
+        return np.isin(np.arange(len(self.decisions)), list(self.size_hints))
+
     def excess_along(self, z: Array, numbers: Array, wanted: Array) -> Array:
         """Evaluate some requirements alone, at many points of one scenario."""
         if (key := wanted.tobytes()) not in self._tapes:

@@ -128,7 +128,7 @@ def runaways(opened: Opened, problems: Problems, found: Points) -> dict[int, Ver
     size, coordinates = np.maximum(np.abs(best.u), given.typical), np.arange(len(terrain.names))
     is_time = coordinates == terrain.time
     if terrain.time is not None and len(best.owner):
-        times = stations(terrain, given, best.u)
+        times = stations(terrain, given, best.u, with_turns=False)
         is_open = is_time & (np.nanmax(times, axis=1, keepdims=True) < given.high)
         # The last of all may have no value: a reliability_cost of zero times a λ^(−m) that has overflowed.
         line, each = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from time import perf_counter
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.attempts import FEASIBILITY
+from releaseopt.solvers.bridge.program import Job
 from releaseopt.solvers.general.local import COLD, FAR, has_converged, solve_from
 from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.moves import RandomMoves
@@ -24,6 +26,7 @@ _GAIN = 1e-9
 _LEAST_PATIENCE, _PATIENCE_PER_OPTIMUM = 7, 12
 _MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 30, 5, 50
 _MOST_RESOLVES = 30
+_MOVE_LIMIT = 6.0  # in sizes, of a decision whose size a term gives
 _JAMMED = ("Restoration_Failed", "Error_In_Step_Computation", "Maximum_Iterations_Exceeded")
 _PROFILE_POINTS, _PROFILE_PEAKS = 16, 3
 _FEW_LINES, _MANY_LINES = 16, 512
@@ -39,6 +42,11 @@ class Effort:
     was_cut_short: bool = False
 
 
+def _within(decisions: list[int], reach: Array, job: Job) -> Job:
+    job.high[decisions] = np.maximum(np.minimum(job.high[decisions], reach), job.low[decisions])
+    return job
+
+
 class BasinHopping:
     """Searches one problem. `best` is the best feasible point so far, or else the one nearest to feasible."""
 
@@ -46,9 +54,10 @@ class BasinHopping:
         self._opened, self._problem, self._time_limit, self._deadline = opened, problem, time_limit, deadline
         self.best, self._ends = known, list[float]()  # the value at which each start ended, or NaN
         self._size, self._tried = self._objective_size(), set[bytes]()
+        self._is_tied, self._seed_count = bool(opened.scanned and opened.scanned.is_tied), 0
         self._stations = self._times = np.zeros(1)
         if (time := opened.terrain.time) is not None:
-            (times,) = stations(opened.terrain, problem, known.u)
+            (times,) = stations(opened.terrain, problem, known.u, with_turns=opened.scanned is None)
             self._stations = times = times[np.isfinite(times)]
             # Starts are drawn from where the curve changes, and from the earliest release allowed.
             halfway = np.clip(problem.typical[0, time], times[0], times[-1])
@@ -64,11 +73,17 @@ class BasinHopping:
         return float(self._opened.objective_sizes(self._problem, best.u, best.value).item())
 
     def _solve(self, u: Array, holds_time: bool = False) -> Points:
-        problem, is_held = self._problem, holds_time & (np.arange(len(u)) == self._opened.terrain.time)
+        terrain, problem = self._opened.terrain, self._problem
+        is_held = holds_time & (np.arange(len(u)) == terrain.time)
         problem = replace(problem, low=np.where(is_held, u, problem.low), high=np.where(is_held, u, problem.high))
-        point = solve_from(self._opened, problem, self.best.owner, u[None], FAR, self._time_limit)
-        if point.ending[0].status in _JAMMED:
-            point = solve_from(self._opened, problem, self.best.owner, u[None], COLD, self._time_limit)
+        # One long step can take a price to where nothing sells, and no slope leads back.
+        reach = np.where(terrain.space.is_hinted, _MOVE_LIMIT * np.maximum(u, problem.typical[0]), np.inf)
+        arguments = self._opened, problem, self.best.owner
+        point = solve_from(*arguments, u[None], FAR, self._time_limit, partial(_within, terrain.space.decisions, reach))
+        if (point.u > 0.99 * reach).any():
+            point = solve_from(*arguments, point.u, FAR, self._time_limit)
+        elif point.ending[0].status in _JAMMED:
+            point = solve_from(*arguments, u[None], COLD, self._time_limit)
         point = self._on_limits(point)
         if has_converged(point.ending) and point.violation <= FEASIBILITY:
             point.violation = np.minimum(point.violation, MET)
@@ -135,7 +150,9 @@ class BasinHopping:
         return is_gain
 
     def _optima_seen(self) -> int:
-        values = np.sort([each for each in self._ends if not np.isnan(each)])
+        # The peaks of a scan with tied decisions are peaks in time, and say nothing of those decisions.
+        ends = [*self._ends[self._seed_count :], self.best.value.item()] if self._is_tied else self._ends
+        values = np.sort([each for each in ends if np.isfinite(each)])
         return int((np.diff(values) > SAME_OPTIMUM * self._size).sum()) + bool(len(values))
 
     def _patience(self) -> int:
@@ -193,11 +210,12 @@ class BasinHopping:
             if lines < (wanted := _MANY_LINES if self._optima_seen() > 1 else _FEW_LINES):
                 lines, suggested = wanted, self._suggestions(wanted, line_points)
             start = suggested.pop(0) if suggested and turn % 2 == 0 else self._moves(u)
-            yield start, len(u) > 1 and np.flatnonzero(start != u).tolist() == [self._opened.terrain.time]
+            moves_time_alone = np.flatnonzero(start != u).tolist() == [self._opened.terrain.time]
+            yield start, moves_time_alone and len(u) > 1 and not self._is_tied
 
     def run(self, seeds: Array, least_starts: int, line_points: int) -> Effort:
         """Start from each seed, and then hop until many starts in a row bring no gain, or time runs out."""
-        waiting, was_cut_short = list(seeds), False
+        waiting, was_cut_short, self._seed_count = list(seeds), False, len(seeds)
         hops = self._starts_from_best(line_points, least_starts)
         while not self._is_done() and (start := (waiting.pop(0), False) if waiting else next(hops, None)):
             if was_cut_short := bool(self._ends) and perf_counter() > self._deadline:

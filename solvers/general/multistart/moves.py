@@ -12,7 +12,7 @@ _HINTED_RANGE, _MEASURED_RANGE = (1 / 3, 4.0), (1 / 20, 20.0)
 
 def drawn(terrain: Terrain, given: Problems, best: Array, uniform: Array) -> Array:
     """Turn uniform random numbers into values of every decision, spread in logarithms about its size."""
-    is_hinted = np.isin(np.arange(best.shape[-1]), list(terrain.space.size_hints))
+    is_hinted = terrain.space.is_hinted
     least, most = (np.where(is_hinted, *factors) for factors in zip(_HINTED_RANGE, _MEASURED_RANGE, strict=True))
     nearest_zero = np.clip(0, given.low, given.high)
     # With room on both sides of zero, the first half of the random numbers goes below it.

@@ -46,7 +46,7 @@ def halfway_times(terrain: Terrain, problems: Problems) -> Array:
     return _times_at(terrain, problems.numbers, problems.start, np.full((len(problems.goal), 1), 0.5))[:, 0]
 
 
-def stations(terrain: Terrain, given: Problems, seeds: Array) -> Array:
+def stations(terrain: Terrain, given: Problems, seeds: Array, with_turns: bool = True) -> Array:
     """A row of rising times for each seed, filled out with NaN."""
     floor = given.numbers[:, terrain.space.program.parameter_names.index("unreliability_floor")]
     ends = np.arcsinh(_FIRST_LOG_ODDS / _WARP), np.arcsinh(-np.log(floor) / _WARP)
@@ -60,8 +60,9 @@ def stations(terrain: Terrain, given: Problems, seeds: Array) -> Array:
     times = np.hstack([by_level, np.linspace(low, last, _EVEN, axis=1), np.nan_to_num(spread)])
     times = np.where(times > last[:, None] * (1 - 1e-14), last[:, None], times)
     times = np.sort(np.maximum(times, low[:, None]), axis=1)
-    u = seeds[:, None].repeat(times.shape[1], axis=1)
-    u[:, :, terrain.time] = times
-    times = np.sort(np.hstack([times, turns(terrain, given.numbers, u, np.full(len(u), terrain.time))]), axis=1)
+    if with_turns:
+        u = seeds[:, None].repeat(times.shape[1], axis=1)
+        u[:, :, terrain.time] = times
+        times = np.sort(np.hstack([times, turns(terrain, given.numbers, u, np.full(len(u), terrain.time))]), axis=1)
     times[:, 1:][times[:, 1:] <= times[:, :-1] * (1 + 1e-15)] = np.nan
     return np.sort(times, axis=1)
