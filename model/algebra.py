@@ -57,9 +57,15 @@ def expm1(x: Term) -> Term:
 def one_minus_exp(x: Term) -> Term:
     """1 − e^(−x) for x ≥ 0, precise for small x and never quite zero."""
     if _symbolic(x):
-        half = _pyomo().tanh(x / 2)
-        return 2 * half / (1 + half) + _SYMBOLIC_TINY
+        return _pyomo().tanh(x / 2) * (1 + exp(-x)) + _SYMBOLIC_TINY
     return _TINY - np.expm1(-x)
+
+
+def log_sigmoid(x: Term) -> Term:
+    """ln(1 / (1 + e^(−x))), with no overflow, and with the digits of the logistic's lower tail."""
+    # Any shift cancels. This smooth one is near |x|, so that neither exponential is above 1.
+    shift = (x**2 + 1) ** 0.5
+    return (x - shift) / 2 - log(exp((x - shift) / 2) + exp((-x - shift) / 2))
 
 
 def log_over_expm1(log_y: Term) -> Term:

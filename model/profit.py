@@ -75,7 +75,9 @@ def testing_cost(m: Any, t: Term) -> Term:           # paper: C₃t/(1 − k). f
 def profit_model(structure: Structure, numbers: Mapping[str, float]) -> Any:
     import pyomo.environ as pyo  # here, so that the rules above load without it
 
-    m = pyo.ConcreteModel("releaseopt")
+    from releaseopt.model.concrete import ReleaseModel
+
+    m = ReleaseModel("releaseopt")
     m.structure = structure
     for name, value in numbers.items():
         if name not in DECISIONS and not isnan(value):

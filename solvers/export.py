@@ -5,6 +5,7 @@ from pathlib import Path
 from releaseopt.data.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import whole_file
+from releaseopt.solvers.backends.without_tanh import replace_tanh
 from releaseopt.solvers.modelling import started_model
 
 FORMATS = {".nl": "nl", ".gms": "gams", ".bar": "bar"}
@@ -14,6 +15,8 @@ def export_model(case: Case, path: Path) -> None:
     """Write the model in its own units, with its starting values."""
     form = FORMATS[path.suffix.lower()]
     model = started_model(case, plain=form == "bar")
+    if form != "gams":
+        replace_tanh(model)
     # An .nl file keeps the factors as a suffix for the solver; the other formats have no place for them.
     options = {"scale_model": False} if form == "nl" else {}
     if form != "nl":

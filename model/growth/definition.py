@@ -13,6 +13,7 @@ from releaseopt.data.cases.growth import DEFINED, Formula, Growth
 from releaseopt.data.cases.schema import CURVE_NAMES, GROWTH_NAMES, RESERVED, find_name
 from releaseopt.data.errors import InputError
 from releaseopt.model.growth.formula import evaluate, parts_of, traced
+from releaseopt.model.growth.overflow import without_overflow
 
 MOST_PARAMETERS = 6
 _TRIALS = 24  # sets of values at which a curve is checked
@@ -52,6 +53,19 @@ def _found(formula: Formula, values: Mapping[str, Array], times: Any) -> Array:
     return np.broadcast_to(evaluate(formula, {"t": np.array(times), **values}), (_TRIALS, len(times)))
 
 
+def _computable(formula: Formula, values: Mapping[str, Array]) -> Formula:
+    """Give the formula as it is, or rewritten if only then it has a finite value at late times."""
+
+    def late(part: Formula) -> Array:
+        return _found(part, values, _TIMES[-1:])
+
+    if np.isfinite(late(formula)).all():
+        return formula
+    rewritten = without_overflow(formula, lambda part: bool((late(part) > 0).all()))
+    is_finite = np.isfinite(_found(rewritten, values, np.append(0, _TIMES))).all()
+    return rewritten if is_finite else formula
+
+
 def _require_growth(formula: Formula, values: Mapping[str, Array], arguments: list[str]) -> None:
     def at(trial: int) -> str:
         return ", ".join(
@@ -78,12 +92,26 @@ def _require_growth(formula: Formula, values: Mapping[str, Array], arguments: li
         raise InputError("it never rises above zero. Return m(t), the expected number of faults found by t.")
 
 
+def _levels_off_before_overflow(formula: Formula, values: Mapping[str, Array]) -> bool:
+    """Tell whether every trial stops rising, for a tenfold span of time, before it loses its value."""
+    counts = _found(formula, values, _TIMES)
+    highest = np.fmax.accumulate(np.where(np.isfinite(counts), counts, 0), axis=1)
+    last = np.where(np.isfinite(counts), _TIMES, 0).max(axis=1)
+    earlier = highest[np.arange(_TRIALS), np.searchsorted(_TIMES, last / 10)]
+    return bool((highest[:, -1] - earlier <= 1e-3 * earlier).all())
+
+
 def _total(
     formula: Formula, values: Mapping[str, Array]
 ) -> tuple[Literal["initial_faults", "limit", "endless"], float]:
     far = next((t for t in _FAR if not np.isnan(_found(formula, values, [t])).any()), _FAR[-1])
     nearer, last = _found(formula, values, [far**0.75, far]).T
     known = ~np.isnan(last)
+    if not known.any() and _levels_off_before_overflow(formula, values):
+        raise InputError(
+            "it levels off, but then overflows, so its total cannot be computed. "
+            "Divide each fraction through by its largest term, as in 1/(1 + exp(-b*t)) for exp(b*t)/(exp(b*t) + 1)."
+        )
     if (
         "initial_faults" in values
         and known.any()
@@ -117,6 +145,7 @@ def growth_of(function: Callable[..., Any], ranges: Mapping[str, Any], formula: 
     ]:
         raise InputError(f"its value does not depend on {unused[0]}. Use that, or leave it out.")
     values = dict(zip(names, _trials(checked), strict=True))
+    formula = _computable(formula, values)
     _require_growth(formula, values, arguments)
     return Growth(function.__name__.lower(), formula, names, checked, *_total(formula, values), function)
 

@@ -96,11 +96,11 @@ def parts_of(formula: Formula) -> Iterator[Any]:
         yield from parts_of(part) if isinstance(part, tuple) else [part]
 
 
-def _sum(left: Formula, right: Formula) -> Formula:
+def plus(left: Formula, right: Formula) -> Formula:
     return right if left == 0 else left if right == 0 else ("+", left, right)
 
 
-def _times(left: Formula, right: Formula) -> Formula:
+def times(left: Formula, right: Formula) -> Formula:
     return 0.0 if left == 0 or right == 0 else right if left == 1 else left if right == 1 else ("*", left, right)
 
 
@@ -129,18 +129,18 @@ def slope(formula: Formula) -> Formula:
         return float(formula == "t")
     match formula:
         case ("+", left, right):
-            return _sum(slope(left), slope(right))
+            return plus(slope(left), slope(right))
         case ("*", left, right):
-            return _sum(_times(slope(left), right), _times(left, slope(right)))
+            return plus(times(slope(left), right), times(left, slope(right)))
         case ("/", top, bottom):
-            rise = _sum(slope(top), _times(("neg", formula), slope(bottom)))
+            rise = plus(slope(top), times(("neg", formula), slope(bottom)))
             return 0.0 if rise == 0 else ("/", rise, bottom)
         case ("**", base, power):
-            by_base = _times(("*", power, ("**", base, ("+", power, -1.0))), slope(base))
-            return _sum(by_base, _times(("*", formula, ("log", base)), slope(power)))
+            by_base = times(("*", power, ("**", base, ("+", power, -1.0))), slope(base))
+            return plus(by_base, times(("*", formula, ("log", base)), slope(power)))
         case ("if", test, then, otherwise):
             return "if", test, slope(then), slope(otherwise)
         case ("gammainc", shape, x):
             log_density = ("+", ("*", ("+", shape, -1.0), ("log", x)), ("neg", ("+", x, ("gammaln", shape))))
-            return _times(("exp", log_density), slope(x))
-    return _times(_SLOPES[formula[0]](formula[1], formula), slope(formula[1]))
+            return times(("exp", log_density), slope(x))
+    return times(_SLOPES[formula[0]](formula[1], formula), slope(formula[1]))

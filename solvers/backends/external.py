@@ -3,8 +3,9 @@
 import math
 import random
 import re
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from subprocess import TimeoutExpired
 from time import perf_counter
 from typing import Any
@@ -19,8 +20,10 @@ from releaseopt.solvers.backends.claims import Outcome, claim_of
 from releaseopt.solvers.backends.keywords import meta_keywords, solve_keywords
 from releaseopt.solvers.backends.lookup import inner_keyword, locate, solver_at
 from releaseopt.solvers.backends.scaled import ScaledCopy
+from releaseopt.solvers.backends.without_tanh import replace_tanh
 from releaseopt.solvers.bridge.program import Job
 from releaseopt.solvers.interface import PYOMO_PREFIX, Attempt, Settings, UnavailableError
+from releaseopt.solvers.registry import is_global
 
 ROWS_PER_TASK = 8
 
@@ -65,12 +68,21 @@ def _seeded() -> Iterator[None]:
 def _run_meta(name: str, model: Any, keywords: dict[str, Any]) -> tuple[Any, bool]:
     solver = pyo.SolverFactory(name)
     try:
+        if name == "mindtpy":
+            # It hands the work to the solver for its strategy, and only that one knows all the options.
+            strategy = solver.CONFIG({key: keywords[key] for key in keywords.keys() & {"strategy"}}).strategy
+            solver = pyo.SolverFactory(f"mindtpy.{strategy.lower()}")
         solver.CONFIG(keywords)
     except ValueError as error:
         cause = " ".join(str(error).split())
         raise InputError(f"{name} refused its options: {cause}. Correct or remove them.") from None
-    with _seeded():
+    # Pyomo deadlocks in capturing HiGHS's output if stdout is stderr, as under --log, which also diverts the real one.
+    output = sys.__stdout__ if name.startswith("mindtpy") and sys.stdout is sys.stderr else sys.stdout
+    with _seeded(), redirect_stdout(output):
         condition = solver.solve(model, **keywords).solver.termination_condition
+    # MindtPy calls its optimum only feasible where it cannot certify convexity. The check holds it to the best known.
+    if condition == pyo.TerminationCondition.feasible:
+        condition = pyo.TerminationCondition.locallyOptimal
     return condition, claim_of(condition) in ("optimal", "limit")
 
 
@@ -95,6 +107,8 @@ def solve_model(model: Any, settings: Settings) -> Outcome:
     name = settings.solver.removeprefix(PYOMO_PREFIX)
     worker, path = _worker(name, settings)
     scaled = ScaledCopy(model)
+    if is_global(settings):
+        replace_tanh(scaled.model)
     # Pyomo leaves its files behind when a program fails, unless they are inside a context of ours.
     with solver_at(worker, path) as solver, TempfileManager:
         direct = worker == name

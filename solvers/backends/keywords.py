@@ -107,7 +107,13 @@ def meta_keywords(name: str, inner: str, inner_solver: Any, settings: Settings) 
     else:
         linear = settings.options.get("mip_solver") or linear_solver()
         own = {"time_limit": math.ceil(limit), "tee": settings.log, "mip_solver": linear}
-    passed = solve_keywords(inner, inner_solver, Settings(time_limit=limit, log=settings.log, start=settings.start))
+        is_outer_approximation = name in ("mindtpy", "mindtpy.oa") and settings.options.get("strategy", "OA") == "OA"
+        if is_outer_approximation and settings.start == "computed":
+            # Outer approximation can miss the best integers of a nonconvex model, so it starts from the search's.
+            own["init_strategy"] = "initial_binary"
+    # MindtPy starts each subproblem from the linear master problem's point, which is not near an optimum.
+    start = settings.start if name == "multistart" else "naive"
+    passed = solve_keywords(inner, inner_solver, Settings(time_limit=limit, log=settings.log, start=start))
     if name.startswith("mindtpy"):
         # MindtPy gives `tee` itself, and sets the inner solver's options from these.
         passed = {"options": passed.get("options", {})}

@@ -2,9 +2,11 @@ import re
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from releaseopt import solve
+from releaseopt import build_model, solve
+from releaseopt.solvers.backends.without_tanh import tanh_by_exp
 from releaseopt.solvers.export import export_model
 from support import POUNCE, SURVIVAL, TANDEM, run
 
@@ -29,3 +31,24 @@ def test_every_curve_is_written_in_every_format(curve, suffix, phrase, caplog):
     assert "sales_equation" in text
     assert not re.search(r"\bnan\b|np\.float", text)
     assert not caplog.records
+
+
+def test_named_expressions_are_written_out_unless_the_user_asks_for_them():
+    model = build_model(TANDEM)
+    model.write("ours.nl")
+    model.write("theirs.nl", io_options={"export_defined_variables": True})
+    defined = [bool(re.search(r"^V\d", Path(name).read_text(), re.M)) for name in ("ours.nl", "theirs.nl")]
+    assert defined == [False, True]
+
+
+@pytest.mark.parametrize("suffix", [".nl", ".bar"])
+def test_a_file_for_a_global_solver_has_no_tanh(suffix):
+    export_model(TANDEM.replace(curve="gumbel", c=2, max_failure_intensity=0.5), path := Path(f"model{suffix}"))
+    assert "failure_intensity" in path.read_text()
+    assert "tanh" not in path.read_text()
+
+
+def test_tanh_keeps_its_digits_when_it_is_restated():
+    sizes = np.append(np.geomspace(1e-200, 1e12, 500), np.geomspace(1e-5, 30, 2000))
+    points = np.concatenate([[0], sizes, -sizes])
+    assert [tanh_by_exp(x) for x in points.tolist()] == pytest.approx(np.tanh(points), rel=1e-11, abs=0)
