@@ -19,7 +19,7 @@ from releaseopt.model.structure import Structure, structure_at
 DERIVED = ("unreliability_floor", "curve_middle", "curve_spread", "quadrature_nodes")
 
 
-def _unreliability_floor(numbers: Columns, structure: Structure) -> Array:
+def unreliability_floor(numbers: Columns, structure: Structure) -> Array:
     """The least λ that floating point resolves.
 
     The paper's λ is a difference, so it runs out of digits first. Otherwise λ^(−m) overflows.
@@ -76,7 +76,7 @@ def model_numbers(columns: Columns, structure: Structure) -> Columns:
         # A release as the market closes would sell nothing, and sales are held in logarithms.
         before_the_end = np.maximum((1 - 1e-9) * numbers["market_end"], numbers["release_time_min"])
         numbers["release_time_max"] = np.minimum(numbers["release_time_max"], before_the_end)
-    numbers["unreliability_floor"] = _unreliability_floor(numbers, structure)
+    numbers["unreliability_floor"] = unreliability_floor(numbers, structure)
     return numbers | (
         quadrature_numbers(numbers, structure) if "discount_rate" in structure.terms or structure.growth else {}
     )

@@ -53,5 +53,6 @@ def rivals_json(done: Calibration, plan: Plan) -> list[dict[str, Any]]:
     return [
         {"curve": each.curve, "aic": each.aic, "status": each.plan.status, "message": each.plan.message}
         | {name: getattr(each.plan, name, None) for name in _shown(case, rivals)}
+        | {"evidence": each.plan.evidence}
         for each in rivals
     ]

@@ -170,11 +170,16 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
     return f"{when}, {_outcome(case, plan)}.{_testing_on(case, plan)}{_reliability(case, plan)}"
 
 
-def evidence_sentence(plan: Plan) -> str:
-    """What stands behind an `optimal`."""
+def evidence_lines(plan: Plan) -> list[str]:
+    """A sentence on what stands behind the plan's status, or none if the plan has no evidence."""
+    if plan.evidence is None:
+        return []
+    if plan.status != "optimal":
+        return [f"Evidence: {plan.evidence}."]
     if plan.bound is None:
-        return f"Evidence: {plan.evidence}. No bound is proven."
-    return f"Evidence: a proven bound of {figure(plan.bound, 10)} on the objective, a relative gap of {plan.gap:.1g}."
+        return [f"Evidence: {plan.evidence}. No bound is proven."]
+    bound = figure(plan.bound, 10)
+    return [f"Evidence: a proven bound of {bound} on the objective, a relative gap of {plan.gap:.1g}."]
 
 
 def costs_of(plan: Plan) -> list[str]:

@@ -31,7 +31,7 @@ Extend = Annotated[
 ]
 Solver = Annotated[str, Option(metavar="NAME", help="ipopt, uno, slsqp, scip, reduced or pyomo:NAME.")]
 QuickSolver = Annotated[
-    str | None, Option(metavar="NAME", help="By default reduced, or for an extended model ipopt or scip.")
+    str | None, Option(metavar="NAME", help="By default reduced, which leaves a case that it cannot take to another.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]

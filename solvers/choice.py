@@ -6,24 +6,21 @@ import numpy as np
 
 from releaseopt.data.cases.case import Case, columns_of
 from releaseopt.model.numbers import model_numbers
-from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.solvers.registry import ENUMERATION
-from releaseopt.solvers.run import is_open, result_fields
+from releaseopt.solvers.run import is_open
 
-
-class _Unnamed(str):
-    """Reads as the released default, but can be told from that name when a caller gives it."""
-
-
-QUICK: str = _Unnamed("reduced")
+QUICK = "reduced"
 
 
 def quick_solver(case: Case, named: str | None = None, varied: Collection[str] = ()) -> str:
-    """The solver that was named, or else the quickest that can take the case with other values for `varied`."""
-    if named is not None and not isinstance(named, _Unnamed):
+    """The solver that was named, or else the quickest that can take the case with other values for `varied`.
+
+    Naming the default, `reduced`, is the same as naming none.
+    """
+    if named is not None and named.strip().lower() != QUICK:
         return named
     if not is_open(case):
-        return "reduced" if result_fields(case, varied) == PLAN_FIELDS else "ipopt"
+        return "ipopt" if is_open(case, varied) else QUICK
     from releaseopt.solvers.general.evaluate import model_of
     from releaseopt.solvers.general.searching.search import lists_every_choice, problems_for
 

@@ -22,6 +22,8 @@ QUANTITIES = (
 )
 _MONEY = ("revenue", *COSTS, "total_cost", "profit", "single_price_profit")
 PROVEN = "a proven bound"
+_SCANNED = "a scan of the free decisions, with the best price in closed form"
+_PROVEN_INFEASIBLE = "a proof from the closed forms"
 _SELLS_NOTHING = (
     "This plan sells next to nothing: less than one unit, and under a millionth of the demand at a price of zero. "
     "Check the price, its limits and the cost of warranty claims, or set min_sales."
@@ -66,10 +68,9 @@ class Plan(Shown):
 
     @property
     def evidence(self) -> str | None:
-        """What stands behind an `optimal`."""
-        if self.status != "optimal":
-            return None
-        return PROVEN if self.bound is not None else "a scan of the free decisions, with the best price in closed form"
+        """What stands behind an `optimal` or an `infeasible`: a proof, or the search that was made."""
+        evidence: str | None = closed_form_evidence(np.array([self.status]), np.array([self.bound], dtype=float))[0]
+        return evidence
 
     @property
     def schedule(self) -> Any:
@@ -82,7 +83,7 @@ class Plan(Shown):
         return values | ({"release_date": str(self.release_date)} if isinstance(self.release_date, date) else {})
 
     def _more(self) -> dict[str, Any]:
-        return {}
+        return {"evidence": self.evidence}
 
     def _card(self) -> Card:
         case, values, details = case_behind(self), self.to_dict(), details_of(self)
@@ -96,7 +97,8 @@ class Plan(Shown):
         if "schedule" in values:
             notes.append(f"Its .schedule is a table of {len(values['schedule']):,} rows.")
         if self.evidence:
-            notes.append(f"Evidence: {self.evidence}.{' No bound is proven.' * (self.bound is None)}")
+            is_unproven = self.status == "optimal" and self.bound is None
+            notes.append(f"Evidence: {self.evidence}.{' No bound is proven.' if is_unproven else ''}")
         return Card(f"Plan{f' for {case.name}' if case else ''}: {self.status} ({self.solver})", rows, notes)
 
 
@@ -192,6 +194,13 @@ def blank_results(count: int, solver: str, status: str = "failed", message: str 
     return results
 
 
+def closed_form_evidence(status: Array, bound: Array) -> Array:
+    """The `evidence` of each result for the paper's model, which follows from its status and its bound."""
+    is_optimal = status == "optimal"
+    kind = np.select([is_optimal & np.isnan(bound), is_optimal, status == "infeasible"], [1, 2, 3])
+    return np.array([None, _SCANNED, PROVEN, _PROVEN_INFEASIBLE], dtype=object)[kind]
+
+
 def fill(results: Columns, index: Array, solved: Columns) -> None:
     """Put some rows in place, with any columns that only they have."""
     for name, values in solved.items():
@@ -216,7 +225,7 @@ def plan_at(results: Columns, row: int) -> Plan:
     for name in values.keys() - {*TEXT_FIELDS, *OBJECT_FIELDS}:
         values[name] = None if np.isnan(values[name]) else float(values[name])
     released = {name: values.pop(name) for name in PLAN_FIELDS}
-    if not values:
+    if "details" not in values:
         return Plan(**released)
     schedule, details = values.pop("schedule"), values.pop("details")
     return OpenPlan(**released, _added=values, _schedule=schedule, _details=details)

@@ -18,7 +18,7 @@ from releaseopt.model.structure import Structure, group_by_structure, structure_
 from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, fill, plan_at
+from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, closed_form_evidence, fill, plan_at
 from releaseopt.solvers.reduced.rows import rows_from
 from releaseopt.solvers.reduced.run import solve_rows
 from releaseopt.solvers.registry import solver_version
@@ -26,7 +26,8 @@ from releaseopt.solvers.registry import solver_version
 
 def _solve_group(columns: Columns, structure: Structure, settings: Settings) -> Columns:
     if not structure.is_open:
-        return solve_rows(rows_from(columns, structure), settings)
+        results = solve_rows(rows_from(columns, structure), settings)
+        return results | {"evidence": closed_form_evidence(results["status"], results["bound"])}
     from releaseopt.solvers.general.run import solve_open
 
     return solve_open(structure, model_numbers(columns, structure), settings)
@@ -47,16 +48,14 @@ def solve_columns(columns: Columns, settings: Settings) -> Columns:
     return results
 
 
-def is_open(case: Case) -> bool:
-    """Whether the case adds to the paper's equations, and so takes the general search."""
-    return structure_at(columns_of(case)).is_open
+def is_open(case: Case, varied: Collection[str] = ()) -> bool:
+    """Whether the case adds to the paper's equations, or may once `varied` change, and so takes the general search."""
+    return structure_at(columns_of(case)).is_open or any(name in TERM_NAMES for name in varied)
 
 
 def result_fields(case: Case, varied: Collection[str] = ()) -> tuple[str, ...]:
     """The columns of a table of plans, in which the `varied` names may differ from the case's."""
     on = {*structure_at(columns_of(case)).terms, *(name for name in varied if name in TERM_NAMES)}
-    if not (on or is_open(case)):
-        return PLAN_FIELDS
     return (*PLAN_FIELDS, *term_results(on), *additions_of(case).results, "evidence")
 
 

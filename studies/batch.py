@@ -10,12 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from releaseopt.data.arrays import Array
 from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.columns import Columns, blank
 from releaseopt.data.cases.scenarios import ScenarioTable
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, whole_files
@@ -24,7 +21,7 @@ from releaseopt.data.tables.table import Dialect
 from releaseopt.data.tables.writer import check_table_output, write_pieces
 from releaseopt.fitting.loading import load_case
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.plan import PROVEN, TEXT_FIELDS, Plan
+from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS, closed_form_evidence
 from releaseopt.solvers.registry import solver_version
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.running.checkpoint import Checkpoint
@@ -35,7 +32,6 @@ from releaseopt.studies.schedules import CARRIED, LongTable, carried, require_sc
 # A table to write, and its mixed columns that hold a word.
 Pieces = tuple[Iterable[Any], Collection[str]]
 _PROBLEMS_SHOWN = 5
-_SCANNED = str(Plan(status="optimal", message="", solver="").evidence)
 
 
 def input_names(names: Iterable[str], taken: Collection[str]) -> dict[str, str]:
@@ -47,11 +43,13 @@ def input_names(names: Iterable[str], taken: Collection[str]) -> dict[str, str]:
     return chosen
 
 
-def _evidence(results: Columns) -> Array:
-    """The general search gives its own. Rows with no term, in a table that has some, get the same as their `Plan`."""
-    found = results.get("evidence", blank(len(results["status"]), object))
-    lacking = (results["status"] == "optimal") & ~found.astype(bool)
-    return np.where(lacking, np.where(np.isnan(results["bound"]), _SCANNED, PROVEN), found)
+def _with_evidence(piece: Any) -> Any:
+    """Add `evidence` to saved rows that end at `gap`, as an earlier release wrote those of the paper's model."""
+    if piece.column_names[-1] != PLAN_FIELDS[-1]:
+        return piece
+    evidence = closed_form_evidence(piece["status"].to_numpy(), piece["bound"].to_numpy())
+    piece = piece.rename_columns(list(input_names(piece.column_names, ["evidence"]).values()))
+    return piece.append_column("evidence", pa.array(evidence, pa.string()))
 
 
 def require_able_throughout(table: ScenarioTable, settings: Settings) -> None:
@@ -67,7 +65,7 @@ def _piece(solved: Solved, fields: Collection[str], schedules: bool = False) -> 
     for name in fields:
         kind = pa.string() if name in TEXT_FIELDS else pa.float64()
         # Rows with no model have none of its columns.
-        values = _evidence(solved.results) if name == "evidence" else solved.results.get(name)
+        values = solved.results.get(name)
         count = len(solved.results["status"])
         columns[name] = pa.nulls(count, kind) if values is None else pa.array(values, kind, from_pandas=True)
     return pa.table(columns | ({CARRIED: carried(solved.results)} if schedules else {}))
@@ -188,7 +186,7 @@ def solve_to_file(
             shown.extend([piece.select(list(show))] if show else [])
             yield piece
 
-    with Checkpoint(output.path, record, output.resume) as checkpoint:
+    with Checkpoint(output.path, record, output.resume, _with_evidence) as checkpoint:
         resumed = checkpoint.rows
         with closing(solve_stream(table.blocks(resumed), table.count, settings, workers, resumed)) as stream:
             for solved in stream:

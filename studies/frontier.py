@@ -17,6 +17,7 @@ from releaseopt.solvers.binding import NoPlanError
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.run import is_open
 from releaseopt.studies.reliability import (
     INTENSITY,
     MEASURES,
@@ -129,8 +130,10 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     exposures = np.unique([*np.geomspace(start, end, 1 if is_one_plan else points), *jumps.ravel()])[::-1]
     table = plans_at(case, measure, measure.value(exposures), settings, workers)
     table["jump"] = np.isin(exposures, jumps[:, 1])
+    if not is_open(case, [measure.target]):  # there `jump` was released straight after `gap`, and keeps its place
+        table["evidence"] = table.pop("evidence")
     plan = measured_plan(case, measure, quick.time_limit) if measure.is_set(case) else loose
-    shown = ("status", "release_time", measure.name, goal)
+    shown = ("status", "release_time", measure.name, goal, "evidence")
     reason = "no_choice" if is_one_plan else reason
     table.attrs = {"of": measure.name, "target": measure.target, "objective": goal, "end": reason}
     table.attrs["plan"] = {name: getattr(plan, name, None) for name in shown}

@@ -113,7 +113,7 @@ def _plan_sections(
     return {
         "goal": words.spoken(words.goal_of(case, plan)[0]),
         "objective": words.replaced_objective(case, plan),
-        "evidence": words.evidence_sentence(plan),
+        "evidence": " ".join(words.evidence_lines(plan)),
         "decisions": [["", "value", "unit", ""], *plan_rows(case, plan)],
         "money": [["", "amount"], *money_rows(case, plan)],
         "schedule": schedule_tables(plan),
@@ -175,7 +175,8 @@ def report(
     land = landscape(case, plan) if is_advice else None
     found = assess(done, sampling, quick, workers) if done and is_advice else None
     first = summary(case, plan, land, found, quick)
-    exact = [*[plan.message] * (plan.status != "optimal"), *plan.cautions, *(done.cautions if done else [])]
+    why_none = [] if plan.status == "optimal" else [plan.message, *words.evidence_lines(plan)]
+    exact = [*why_none, *plan.cautions, *(done.cautions if done else [])]
     sections: dict[str, Any] = {"summary": first, "notes": [each for each in exact if each not in first["cautions"]]}
     if not is_out_of_reach(case, plan):
         sections["confirmation"] = confirmation(case, plan, settings)

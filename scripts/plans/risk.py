@@ -38,6 +38,7 @@ def command(
         say(words.recommendation(case, found.plan, done.faults.end), *words.caution_lines(found.plan), "")
         say_table(risk_words.risk_rows(case, found))
         say("", *(text for text in risk_words.risk_sentences(case, found) if text not in done.cautions))
+        say(f"The draws were solved by {found.solver}.", *words.evidence_lines(found.plan))
     if plot:
         from releaseopt.report.figures.fit import risk_figure
         from releaseopt.report.figures.style import save

@@ -17,7 +17,7 @@ from releaseopt.scripts.printing import note, say, say_json, say_table
 def _print_local(table: Any) -> None:
     from releaseopt.report.tables import elasticity_rows
 
-    say("Elasticities at the optimum: the change, in per cent, that follows a 1% rise.")
+    say(f"Elasticities at the optimum ({table.attrs['solver']}): the change, in per cent, that follows a 1% rise.")
     say_table(elasticity_rows(table))
     say("", *table.attrs["targets"])
     say(*(f"{each.name}: {each.note}." for each in table.itertuples() if each.note))

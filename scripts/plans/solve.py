@@ -30,12 +30,12 @@ _SCHEDULE_HELP = "Write the plan's periods as .csv, .tsv, .xlsx, .parquet or .js
 def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     say(words.headline(case, plan))
     if plan.status != "optimal":
-        say(plan.message, *words.caution_lines(plan))
+        say(plan.message, *words.caution_lines(plan), *words.evidence_lines(plan))
         return
     say(words.recommendation(case, plan, tested), *words.replaced_objective(case, plan))
     say(*words.caution_lines(plan), "")
     if is_out_of_reach(case, plan):
-        say("The model's figures are left out, as they are no advice. --json gives them.")
+        say("The model's figures are left out, as they are no advice. --json gives them.", *words.evidence_lines(plan))
         return
     tables = [(plan_rows(case, plan), (0, 2, 3)), (money_rows(case, plan), (0,))]
     tables += [(rows, (0, 3)) for rows in requirement_tables(case, plan)]
@@ -46,7 +46,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     if period_count(plan):
         say_table(period_rows(plan))
         say(*period_sentences(case, plan), "")
-    say(*confidence_sentences(plan), words.evidence_sentence(plan))
+    say(*confidence_sentences(plan), *words.evidence_lines(plan))
 
 
 def _say_rivals(done: "Calibration", plan: Plan) -> None:

@@ -30,6 +30,13 @@ def sales_surplus(rows: Rows, unreliability: Array | float) -> Array:
     return np.asarray(profit.log_sales(rows, log_demand, rows.price_min) - np.log(rows.min_sales))
 
 
+def missed_targets(rows: Rows) -> tuple[Array, Array]:
+    """Where no plan meets λ₀, and where none meets X₀. The test is exact, since both targets are monotone."""
+    best = most_generous(rows)
+    lowest = lowest_unreliability(best)
+    return lowest > rows.max_unreliability * (1 + ROUNDING), sales_surplus(best, lowest) < -ROUNDING
+
+
 def unreliability_for_sales(rows: Rows) -> Array:
     """The highest λ at which the sales target can be met."""
     surplus = sales_surplus(rows, 1.0)

@@ -7,7 +7,7 @@ import json
 import shutil
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,8 @@ def _table(content: Any) -> Any:
 
 
 class Checkpoint:
-    def __init__(self, out: Path, record: dict[str, Any], resume: bool) -> None:
+    def __init__(self, out: Path, record: dict[str, Any], resume: bool, upgrade: Callable[[Any], Any]) -> None:
+        """`upgrade` gives a part that an earlier release saved the columns of this one."""
         self.folder = checkpoint_path(out)
         self.rows = 0
         self.worded: set[str] = set()  # the mixed columns that hold a word
@@ -40,7 +41,7 @@ class Checkpoint:
         self._parts: list[Path] = []
         self._unsaved: list[Any] = []
         self._saved_at = 0.0
-        self._record, self._resume = record, resume
+        self._record, self._resume, self._upgrade = record, resume, upgrade
         self._lock = FileLock(self.folder / "lock")
 
     def __enter__(self) -> "Checkpoint":
@@ -109,7 +110,7 @@ class Checkpoint:
         for part in parts:
             content = part.read_bytes()
             if part.name == self._name(content):
-                self._count(part, _table(content))
+                self._count(part, self._upgrade(_table(content)))
             else:
                 part.unlink()
         for draft in self.folder.glob(f"{DRAFTS}*"):
@@ -137,7 +138,7 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def parts(self) -> Iterator[Any]:
-        return (_table(part.read_bytes()) for part in self._parts)
+        return (self._upgrade(_table(part.read_bytes())) for part in self._parts)
 
     def pieces(self, without: Sequence[str] = ()) -> Iterator[Any]:
         """All saved rows, in pieces of one size however they were saved, so that the file is the same."""

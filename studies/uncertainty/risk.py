@@ -63,6 +63,7 @@ class Risk(Shown):
     notes: list[str]
     table: Any = field(repr=False, compare=False)
     curve_is_known: bool = True  # whether every draw has `curve`, or the draws are from all the nine
+    solver: str = QUICK  # of the draws; an averaged plan has another, in plan.solver
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "table"}
@@ -197,6 +198,7 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
         notes=done.cautions + notes,
         table=pd.DataFrame(parameters | outcomes | {"reliable_time": needed} | curves),
         curve_is_known=is_known,
+        solver=settings.solver,
     )
 
 
@@ -221,7 +223,7 @@ def risk(
     """Calibrate the case, then draw curves that the faults leave possible, and solve again on each.
 
     The draws allow for the choice of curve, unless `curve` names it.
-    Unless a solver is named, a case that `reduced` cannot take gets one that can.
+    A case that `reduced` cannot take gets a solver that can, and the result's `solver` names the one that ran.
 
     Gives a `Risk`. `level` is that of its intervals, and `confidence` that of its safe release time. A `seed` gives the
     same `draws` with any number of workers. `perfect_debugging` is as for `calibrate`.

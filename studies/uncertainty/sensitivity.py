@@ -143,6 +143,7 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
         frame[f"{name}_elasticity"] = slopes[name] / sizes[name]
     frame = frame.sort_values(f"{lead}_elasticity", key=np.abs, ascending=False, kind="stable", ignore_index=True)
     frame.attrs = {"plan": plan.to_dict(), "swing": swing, "targets": headroom(case, plan)}
+    frame.attrs["solver"] = settings.solver
     frame.attrs |= {"objective": measure} if lead == "objective" else {}
     return frame
 
@@ -164,7 +165,7 @@ def sensitivity(
     """A DataFrame of elasticities, and of profits at ±`swing`, with a row per number in the case.
 
     With `sobol`, which maps names to (low, high), it gives Sobol' indices over those ranges instead.
-    Unless a solver is named, a case that `reduced` cannot take gets one that can.
+    A case that `reduced` cannot take gets a solver that can, and `attrs["solver"]` names the one that ran.
 
     An elasticity, such as `release_time_elasticity`, is the change in per cent that follows a 1% rise in the number.
     The rows that move the objective most come first. Sobol' indices take `samples` × (names + 2) solves,

@@ -108,6 +108,6 @@ def sobol_indices(
     outputs = {output: results[output].reshape(samples, -1)[complete] for output in names}
     outputs |= {"no_plan": missing.astype(float)} if missing.any() else {}
     frame = pd.concat([_indices(problem, *each, seed) for each in outputs.items()], ignore_index=True)
-    frame.attrs = {"samples": samples, "points": len(points), "seed": seed, "ranges": bounds}
+    frame.attrs = {"samples": samples, "points": len(points), "seed": seed, "ranges": bounds, "solver": settings.solver}
     frame.attrs["no_plan"] = _region(list(bounds), points, results, complete, names)
     return frame

@@ -117,7 +117,7 @@ def test_a_proven_bound_is_given_with_its_gap(printed):
 
 
 def test_json_gains_keys_only_on_an_open_model():
-    assert tuple(plan_json(TANDEM, solve(TANDEM))) == (*PLAN_FIELDS, "cautions")
+    assert tuple(plan_json(TANDEM, solve(TANDEM))) == (*PLAN_FIELDS, "evidence", "cautions")
     found = json.loads(run("solve", "tandem", "--extend", OUTAGE, "--json").stdout)
     assert tuple(found)[: len(PLAN_FIELDS)] == PLAN_FIELDS
     assert found["support_staff"] == pytest.approx(25.491, abs=1e-3)

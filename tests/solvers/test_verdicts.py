@@ -32,6 +32,7 @@ def test_no_plan_says_why_and_carries_no_numbers(solver, changes, status, phrase
         "status",
         "message",
         "solver",
+        *(["evidence"] if status == "infeasible" else []),
         "cautions",
     ]
 
@@ -40,7 +41,7 @@ def test_the_remedies_that_are_offered_work():
     assert solve(TANDEM.replace(T_max=20.7247)).status != solve(TANDEM.replace(T_max=20.7246)).status
     dear = TANDEM.replace(P=3000, T_max=25)
     price = float(solve(dear).message.split("lower price to ")[1].split(",")[0].rstrip("."))
-    assert solve(dear.replace(P=price - 0.01)).status == "optimal"
+    assert solve(dear.replace(P=price)).status == "optimal"
     assert solve(dear.replace(P=price + 0.01)).status == "infeasible"
 
 

@@ -151,10 +151,6 @@ def test_the_solver_is_chosen_unless_it_is_named():
     assert quick_solver(TANDEM.extend(whole).extend(lambda m: m.teams.setub(1000))) == "scip"
     quick, proven = (solve(TANDEM.extend(whole), each) for each in ("enumeration", "scip"))
     assert (quick.teams, quick.profit) == pytest.approx((proven.teams, proven.profit), rel=1e-7)
-    with pytest.raises(InputError, match="--solver ipopt"):
-        sensitivity(TANDEM.extend(nothing), "reduced")
-    with pytest.raises(InputError, match="--solver ipopt"):
-        risk(TANDEM.extend(nothing), "tandem", solver="reduced", curve="logistic")
 
 
 def test_risk_in_the_terminal_counts_the_draws_that_break_a_constraint():
