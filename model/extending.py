@@ -1,38 +1,29 @@
 """Running a user's extension on the model, and refusing what would otherwise be ignored or misread."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from math import isfinite, isnan, nan
+from math import isnan, nan
 from numbers import Real
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr.numvalue import NumericValue
 
 from releaseopt.data.cases.extension import Extension
 from releaseopt.data.cases.extension_code import Places, blamed_at, blamed_on, function_of, places_now
+from releaseopt.data.cases.parameter import is_member
 from releaseopt.data.cases.schema import DECISIONS, KEYS, PARAMETERS, RESERVED, find_name
 from releaseopt.data.errors import InputError
+from releaseopt.model.inputs import give_declared, give_value, is_number
 from releaseopt.model.mistakes import named_in, require_readable, require_sound, require_usable
 from releaseopt.model.profit import COSTS
 from releaseopt.model.watching import Watcher, watching
 
-
-def is_number(part: Any) -> bool:
-    """Whether a case can give this component its value."""
-    return bool(part.ctype is pyo.Param and part.mutable and not part.is_indexed())
-
-
-def why_unsettable(part: Any) -> str | None:
-    """For somebody who tries to give the component a value."""
-    if part.ctype is pyo.Param and part.is_indexed():
-        return "is an indexed Param, and a case holds single numbers. Write it in terms of a mutable Param."
-    if part.ctype is pyo.Param and not part.mutable:
-        return "is an immutable Param. Declare it with mutable=True."
-    if part.ctype in (pyo.Var, pyo.Expression):
-        return "is a result of the extension, not an input. To set it, tie it to a mutable Param there."
-    return None
+# Plain attributes that the model was built from, or that record its building.
+_BUILT_IN = ("structure", "failures_by", "ours", "added", "read_numbers")
 
 
 def _make_room(m: Any, name: str, part: Any) -> None:
@@ -43,15 +34,6 @@ def _make_room(m: Any, name: str, part: Any) -> None:
         raise InputError(f"the name {name} is taken, by releaseopt or an extension. Choose another.")
     elif is_number(part) and (ours := find_name(name) or (name.lower() if name.lower() in KEYS else None)):
         raise InputError(f"the name {name} already stands for {ours}. Choose another.")
-
-
-def _give_value(part: Any, numbers: Mapping[str, float]) -> None:
-    if not is_number(part):
-        return
-    if not isnan(given := numbers.get(part.name, nan)):
-        part.set_value(int(given) if given.is_integer() else given)
-    elif not (isinstance(value := part(exception=False), Real) and isfinite(value)):
-        raise InputError(f"{part.name} holds no number. Give it one, with initialize=.")
 
 
 @contextmanager
@@ -87,6 +69,31 @@ def _adopt(m: Any, held: Mapping[str, Any]) -> None:
             raise InputError(f"it removes or replaces {name}, which plans need. Change its .expr, or add a constraint.")
 
 
+def _adopt_period_factors(m: Any, held: Mapping[int, Any]) -> None:
+    """A list that was assigned for a period takes the place of the old one's contents."""
+    new = getattr(m, "period_factors", None)
+    if not (isinstance(new, Mapping) and new.keys() == held.keys() and all(isinstance(new[j], Sequence) for j in new)):
+        raise InputError(
+            f"period_factors must keep one list for each period from 1 to {len(held)}. "
+            "Write m.period_factors[j].append(...)."
+        )
+    for j, old in held.items():
+        if new[j] is not old:
+            old[:] = new[j]
+    m.period_factors = dict(held)
+
+
+def _keep_new_bounds(m: Any, before: Mapping[str, tuple[Any, Any]]) -> None:
+    """Solvers ignore the bounds of a fixed Var, so a new bound on a fixed decision becomes a constraint."""
+    for name, (low, high) in before.items():
+        decision = m.component(name)
+        new_low = None if decision.lower is low else decision.lower
+        new_high = None if decision.upper is high else decision.upper
+        if decision.fixed and not (new_low is None and new_high is None):
+            limits = pyo.Constraint(expr=(new_low, decision, new_high))
+            m.add_component(unique_component_name(m, f"_{name}_bounds"), limits)
+
+
 def _require_heeded(m: Any, held: Mapping[str, Any], name: str, value: Any) -> None:
     """An assignment that Pyomo would take, but that would not do what it seems to."""
     is_relation = getattr(value, "is_expression_type", bool)() and not value.is_numeric_type()
@@ -94,7 +101,13 @@ def _require_heeded(m: Any, held: Mapping[str, Any], name: str, value: Any) -> N
         raise InputError(f"this adds no constraint. Write m.{name} = pyo.Constraint(expr=...).")
     if name == "total_cost":
         raise InputError("total_cost is the sum of m.costs. Write m.costs.append(...).")
-    if not isinstance(value, Real | str):
+    if name in _BUILT_IN and name in vars(m):
+        raise InputError(f"the equations are built already, so a new {name} would be ignored. Change the equations.")
+    if name == "period_factors" and name not in vars(m):
+        raise InputError("the case has no periods, so period_factors would be ignored. Use m.demand_factors.")
+    is_formula = isinstance(value, NumericValue) and value is not held.get(name)
+    is_term_that_is_off = name in PARAMETERS and name in vars(m) and name not in held  # m holds its neutral number
+    if not (is_formula or is_term_that_is_off or isinstance(value, Real | str)):
         return
     if getattr(held.get(name), "ctype", None) is pyo.Var and name not in DECISIONS:
         raise InputError(f"this does not hold {name} at that value. Write a Constraint.")
@@ -107,9 +120,19 @@ def _require_in_model(constraint: Any) -> None:
         raise InputError("this Constraint is never added to the model. Write m.NAME = pyo.Constraint(...).")
 
 
+def _require_not_given(m: Any, member: Any, numbers: Mapping[str, float]) -> None:
+    """A Param that was read before it joined the model had no name yet, and so could not take the case's value."""
+    if member.model() is m:
+        m.read_numbers.add(member.name)
+        if not isnan(numbers.get(member.name, nan)):
+            raise InputError(f"{member.name} is read before it is in the model, so it cannot be set. Add it first.")
+
+
 def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) -> None:
     function = function_of(extension)
     held = {name: getattr(m, name) for name in ("costs", "demand_factors", *m.component_map())}
+    period_factors = dict(m.period_factors) if hasattr(m, "period_factors") else {}
+    bounds = {name: (held[name].lower, held[name].upper) for name in DECISIONS if name in held}
     # A part can be judged only once the extension has done with it, but the line that made it gets the blame.
     checks: list[tuple[Callable[[], None], Places]] = []
 
@@ -117,8 +140,17 @@ def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) 
         checks.append((partial(check, *arguments), places_now()))
 
     def added(part: Any) -> None:
-        _give_value(part, numbers)
+        give_declared(part, numbers)
+        m.read_numbers.discard(part.name)  # that check is no reading by the extension
         later(require_sound, m, part)
+
+    def reading(member: Any) -> None:
+        if member.model() is not m:
+            later(_require_not_given, m, member, numbers)
+        elif member.parent_component().mutable:
+            m.read_numbers.add(name := member.name)
+            if is_member(name):
+                give_value(member, numbers)
 
     watcher = Watcher(
         adding=partial(_make_room, m),
@@ -126,6 +158,7 @@ def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) 
         assigning=partial(_require_heeded, m, held),
         appended=partial(later, require_readable, m),
         made_constraint=partial(later, _require_in_model),
+        reading=reading,
     )
     with blamed_on(extension), _quiet_pyomo():
         with watching(m, watcher):
@@ -135,7 +168,10 @@ def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) 
         if getattr(returned, "is_expression_type", bool)() and not returned.is_component_type():
             raise InputError("it returns an expression, which would be ignored. Append it to m.costs, or add it to m.")
         _adopt(m, held)
+        if period_factors:
+            _adopt_period_factors(m, period_factors)
+        _keep_new_bounds(m, bounds)
         for check, places in checks:
             with blamed_at(places):
                 check()
-        require_usable(m, numbers)
+        require_usable(m, {name: value for name, value in numbers.items() if not is_member(name)})

@@ -8,8 +8,12 @@ from releaseopt.data.errors import InputError
 
 
 class Combined(MutableSequence[Any]):
-    def __init__(self, combine: Callable[..., Any], use: Callable[[Any], None], parts: Iterable[Any] = ()) -> None:
-        self._combine, self._use = combine, use
+    def __init__(
+        self, combine: Callable[..., Any], use: Callable[[Any], None], parts: Iterable[Any] = (), target: Any = None
+    ) -> None:
+        """`target` is the component that `use` writes, if an extension might write it too."""
+        self._combine, self._use, self._target = combine, use, target
+        self._written: Any = None
         self.told: Callable[[Any], None] | None = None  # of each part that is inserted
         self._keep(list(parts))
 
@@ -20,8 +24,14 @@ class Combined(MutableSequence[Any]):
             if not (isinstance(part, Real) or getattr(part, "is_numeric_type", bool)()):
                 shown = repr(part) if isinstance(part, str) else part
                 raise InputError(f"{shown} is not a number or a Pyomo expression. Append one of those.")
+        if self._written is not None and not (self._target.active and self._target.expr is self._written):
+            raise InputError(
+                f"{self._target.name} was changed by hand, so this list no longer makes it. "
+                "Put the term in your own formula instead."
+            )
         self._parts = parts
         self._use(self._combine(parts))
+        self._written = None if self._target is None else self._target.expr
 
     def __len__(self) -> int:
         return len(self._parts)

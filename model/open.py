@@ -1,6 +1,7 @@
 """The profit model with a case's terms and extensions, and what they add to it."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,11 @@ import pyomo.environ as pyo
 
 from releaseopt.data.cases.columns import Columns, additions_in
 from releaseopt.data.cases.extension import Additions
-from releaseopt.data.cases.parameter import Domain, Parameter
+from releaseopt.data.cases.parameter import Domain, Parameter, is_member
 from releaseopt.data.cases.schema import PARAMETERS, TARGETS, TERM_NAMES
 from releaseopt.model.algebra import Term
-from releaseopt.model.extending import apply_extension, is_number, why_unsettable
+from releaseopt.model.extending import apply_extension
+from releaseopt.model.inputs import give_members, inputs_in, why_unsettable
 from releaseopt.model.numbers import DERIVED, model_numbers
 from releaseopt.model.profit import profit_model, share_left, unreliability
 from releaseopt.model.structure import Structure, structure_at
@@ -32,11 +34,12 @@ def open_model(structure: Structure, numbers: Mapping[str, float]) -> Any:
         {part.name for part in m.component_objects()} - set(TERM_NAMES) - {"extra_testing", "promotion"}
     )  # Vars, even when fixed
     m.read_numbers, m.typical, m.cautions = set(), [(m.price, 1 / m.price_sensitivity)], []
-    m.comparisons = []
+    m.comparisons, m.added = [], []
     apply_terms(m)
     m.ours = {part.name for part in m.component_objects()}
     for extension in structure.extensions:
         apply_extension(m, extension, numbers)
+    give_members(m, numbers)
     m.added = [part for part in m.component_objects(active=True) if part.name not in papers]
     return m
 
@@ -55,7 +58,7 @@ def still_to_come(m: Any) -> Term:
 
 def is_shown(name: str) -> bool:
     """A name that begins with an underscore is the model's own business."""
-    return not any(part.startswith("_") for part in name.split("[")[0].split("."))
+    return not any(part.startswith("_") for part in re.sub(r"\[.*?\]", "", name).split("."))
 
 
 def goal_name(m: Any) -> str:
@@ -79,10 +82,23 @@ def requirement_name(constraint: str) -> str:
     return target if (target := constraint.removesuffix("_target")) in TARGETS else constraint
 
 
+def immutable_params(m: Any) -> list[str]:
+    """The names of the extensions' Params that were declared without mutable=True."""
+    theirs = (part for part in m.added if part.name not in m.ours and is_shown(part.name))
+    return [part.name for part in theirs if part.ctype is pyo.Param and not part.mutable]
+
+
 def _domain(part: Any) -> Domain:
     low, high, step = getattr(part.domain, "get_interval", lambda: None)() or (None, None, 0)
     low, high = -math.inf if low is None else low, math.inf if high is None else high
     return Domain(math.isfinite(low) and low in part.domain, high, math.isfinite(high), low, whole=step == 1)
+
+
+def _parameter(member: Any) -> Parameter:
+    name, part = member.name, member.parent_component()
+    description = " ".join((part.doc or "").split())
+    # There may be thousands of members, so scenarios get a column only for those that are given.
+    return Parameter(name, float(member.value), "extension", description, domain=_domain(part), is_rare=is_member(name))
 
 
 def additions_to(columns: Columns) -> Additions:
@@ -92,11 +108,7 @@ def additions_to(columns: Columns) -> Additions:
         return before
     m = open_model(structure, {name: float(each[0]) for name, each in model_numbers(columns, structure).items()})
     theirs = [part for part in m.added if part.name not in m.ours]
-    parameters = tuple(
-        Parameter(part.name, float(part.value), "extension", " ".join((part.doc or "").split()), domain=_domain(part))
-        for part in theirs
-        if is_number(part) and is_shown(part.name) and part.parent_block() is m
-    )
+    parameters = tuple(_parameter(each) for part in theirs if is_shown(part.name) for each in inputs_in(part))
     unsettable = tuple((part.name, why) for part in theirs if (why := why_unsettable(part)))
     return Additions(before.extensions, parameters, tuple(result_names(m, theirs)), unsettable).with_curves(
         before.curves

@@ -107,7 +107,7 @@ def profit_model(structure: Structure, numbers: Mapping[str, float]) -> Any:
     m.total_failures_equation = pyo.Constraint(expr=m.total_failures == m.failures_by(T + W))
     m.unreliability_equation = pyo.Constraint(expr=m.unreliability == unreliability(m, left))
     m.sales_equation = pyo.Constraint()
-    m.demand_factors = Combined(prod, MethodType(set_sales_equation, m))
+    m.demand_factors = Combined(prod, MethodType(set_sales_equation, m), target=m.sales_equation)
     m.remaining_faults = pyo.Expression(expr=total(m) * left)
 
     m.revenue = pyo.Expression(expr=P * X)
@@ -116,7 +116,7 @@ def profit_model(structure: Structure, numbers: Mapping[str, float]) -> Any:
     m.warranty_cost = pyo.Expression(expr=repair_bill(m, m.total_failures - m.test_failures) * X**m.claim_exponent)
     m.testing_cost = pyo.Expression(expr=testing_cost(m, T))
     m.total_cost = pyo.Expression()
-    m.costs = Combined(sum, m.total_cost.set_value, map(m.component, COSTS))
+    m.costs = Combined(sum, m.total_cost.set_value, map(m.component, COSTS), target=m.total_cost)
     m.profit = pyo.Expression(expr=m.revenue - m.total_cost, doc="Z")
 
     goal = {"profit": m.profit, "cost": m.total_cost, "time": T}[structure.objective]

@@ -11,29 +11,19 @@ from threading import get_ident
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.base.param import ScalarParam
+from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import ScalarVar
-
-
-def _read(part: Any) -> None:
-    part.model().read_numbers.add(part.name)
-
-
-class _WatchedParam(ScalarParam):  # type: ignore[misc]
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        _read(self)
-        return super().__call__(*arguments, **keywords)
 
 
 class _WatchedVar(ScalarVar):  # type: ignore[misc]
     def __call__(self, *_: Any, **__: Any) -> Any:
-        _read(self)
+        self.model().read_numbers.add(self.name)
         return self._value
 
     value = property(__call__, ScalarVar.set_value)
 
 
-_WATCHED = {ScalarParam: _WatchedParam, ScalarVar: _WatchedVar}
+_WATCHED = {ScalarVar: _WatchedVar}
 
 
 @dataclass(frozen=True)
@@ -43,25 +33,29 @@ class Watcher:
     adding: Callable[[str, Any], None]  # a component, by name
     added: Callable[[Any], None]
     assigning: Callable[[str, Any], None]  # anything else, to a name in the model
-    appended: Callable[[Any], None]  # a cost or a demand factor
+    appended: Callable[[Any], None]  # a cost, or a factor on demand
     made_constraint: Callable[[Any], None]  # whether or not it reaches the model
+    reading: Callable[[Any], None]  # a Param or one of its members, just before its value is read
 
 
 @contextmanager
-def _told_of_constraints(tell: Callable[[Any], None]) -> Iterator[None]:
-    """One that is never added touches the model nowhere, so only its class can tell of it."""
-    original, thread = pyo.Constraint.__init__, get_ident()
+def _told_of_calls(kind: type, method: str, tell: Callable[[Any], None]) -> Iterator[None]:
+    """Pass each object to `tell` before this thread calls that method of it.
 
-    def initialise(self: Any, *arguments: Any, **keywords: Any) -> None:
-        original(self, *arguments, **keywords)
+    This reaches what the model cannot report: a Constraint that is never added, or a Param in a Block's rule.
+    """
+    original, thread = getattr(kind, method), get_ident()
+
+    def telling(self: Any, *arguments: Any, **keywords: Any) -> Any:
         if get_ident() == thread:
             tell(self)
+        return original(self, *arguments, **keywords)
 
-    pyo.Constraint.__init__ = initialise
+    setattr(kind, method, telling)
     try:
         yield
     finally:
-        pyo.Constraint.__init__ = original
+        setattr(kind, method, original)
 
 
 @contextmanager
@@ -88,15 +82,20 @@ def watching(model: Any, watcher: Watcher) -> Iterator[None]:
             watcher.added(part)
             change(part, _WATCHED.get(type(part)))
 
-    for part in list(model.component_objects((pyo.Param, pyo.Var))):
+    for part in list(model.component_objects(pyo.Var)):
         change(part, _WATCHED.get(type(part)))
     change(model, Model)
-    costs, factors = model.costs, model.demand_factors
-    costs.told = factors.told = watcher.appended
+    lists = [model.costs, model.demand_factors, *getattr(model, "period_factors", {}).values()]
+    for each in lists:
+        each.told = watcher.appended
     try:
-        with _told_of_constraints(watcher.made_constraint):
+        with (
+            _told_of_calls(pyo.Constraint, "__init__", watcher.made_constraint),
+            _told_of_calls(ParamData, "__call__", watcher.reading),
+        ):
             yield
     finally:
-        costs.told = factors.told = None
+        for each in lists:
+            each.told = None
         for part, kind in changed:
             object.__setattr__(part, "__class__", kind)

@@ -43,7 +43,7 @@ def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
     names = dict.fromkeys([*DECISIONS, *filter(how.get, added), *_OUTCOMES, *added])
     if values.get("mean_unreliability") is not None:
         del names["remaining_faults"]  # a mean over curves, which the few that never level off make huge
-    if case.warranty == "unlimited":  # type: ignore[comparison-overlap, unused-ignore]
+    if plan.release_time is not None and case.warranty == "unlimited":  # type: ignore[comparison-overlap, unused-ignore]
         values["warranty"] = case.warranty
     return [
         [name, shown(name, value), "" if isinstance(value, str) else unit(case, name), how.get(name, "")]
@@ -55,6 +55,8 @@ def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
 def amounts(plan: Plan) -> list[tuple[str, float]]:
     """Revenue, costs and profit, with a line for whatever has no name, so that they add up."""
     costs = [(name, getattr(plan, name)) for name in costs_of(plan)]
+    if plan.total_cost is None:  # it rests on a decision that the model does not use
+        return costs
     if plan.profit is None:
         costs = [(name, value) for name, value in costs if value or name not in _OFTEN_UNUSED]
     total, revenue = plan.total_cost or 0.0, plan.revenue or 0.0

@@ -130,15 +130,21 @@ def _testing_on(case: Case, plan: Plan) -> str:
     return f" Testing goes on for {span(length, case)} after release."
 
 
+def _what_is_left(case: Case, plan: Plan) -> str:
+    """The faults left at release, or else the failures to come, or else those found: the first that has a meaning."""
+    # On an average, the mean of what is left for ever is ruled by the few curves with a vast total.
+    has_total = plan.remaining_faults is not None and case.curve != "average"
+    if not has_total and plan.warranty and plan.total_failures is not None:
+        ahead = figure(plan.total_failures - (plan.test_failures or 0), 3)
+        return f"with {ahead} failures expected in the {span(plan.warranty, case)} after that"
+    if plan.remaining_faults is not None:
+        return f"with {figure(plan.remaining_faults, 3)} faults left"
+    return f"with {figure(plan.test_failures, 3)} failures found in test"
+
+
 def _outcome(case: Case, plan: Plan) -> str:
     if plan.profit is None:
-        cost, left = money(plan.total_cost or 0, case), figure(plan.remaining_faults, 3)
-        if case.curve == "average" and plan.warranty and plan.total_failures is not None:
-            # The mean of what is left for ever is ruled by the few curves with a vast total. That of a year is not.
-            ahead = figure(plan.total_failures - (plan.test_failures or 0), 3)
-            length = span(plan.warranty, case)
-            return f"with {ahead} failures expected in the {length} after that, for a total cost of {cost}"
-        return f"with {left} faults left, for a total cost of {cost}"
+        return f"{_what_is_left(case, plan)}, for a total cost of {money(plan.total_cost or 0, case)}"
     warranty = "an unlimited warranty" if plan.warranty is None else f"a warranty of {span(plan.warranty, case)}"
     gain = f"{'profit' if plan.profit >= 0 else 'loss'} of {money(abs(plan.profit), case)}"
     return f"{_prices(case, plan)} with {warranty}, for a {gain}".lstrip()
@@ -157,8 +163,12 @@ def _release_now(case: Case, tested: float) -> str:
 
 
 def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
-    if plan.release_time is None:
+    if plan.status != "optimal":
         return f"No plan can be recommended: the result is {plan.status}. {plan.message}"
+    if plan.release_time is None:
+        goal = goal_of(case, plan)[0]
+        best = figure(getattr(plan, goal), 8)
+        return f"The best {spoken(goal)} is {best}. The model does not use the release time, so the plan has none."
     if is_out_of_reach(case, plan):
         return "No release time can be recommended: the model's best one is too far away to plan for."
     when = f"Release at {moment(plan.release_time, case.time_unit)}"

@@ -24,6 +24,13 @@ def require_plan(plan: Plan) -> None:
         raise NoPlanError(f"The case has no plan ({plan.status}). {plan.message}")
 
 
+def require_release_time(plan: Plan, study: str) -> None:
+    if plan.release_time is None:
+        raise NoPlanError(
+            f"{study} is about when to release, and this model does not use the release time. Use sweep or sensitivity."
+        )
+
+
 def binding(columns: Columns, results: Any) -> Columns:
     """For each target, and each limit of a free decision, the scenarios whose plan lies on it."""
     touches = {

@@ -198,7 +198,7 @@ def closed_form_evidence(status: Array, bound: Array) -> Array:
     """The `evidence` of each result for the paper's model, which follows from its status and its bound."""
     is_optimal = status == "optimal"
     kind = np.select([is_optimal & np.isnan(bound), is_optimal, status == "infeasible"], [1, 2, 3])
-    return np.array([None, _SCANNED, PROVEN, _PROVEN_INFEASIBLE], dtype=object)[kind]
+    return np.take(np.array([None, _SCANNED, PROVEN, _PROVEN_INFEASIBLE], dtype=object), kind)
 
 
 def fill(results: Columns, index: Array, solved: Columns) -> None:

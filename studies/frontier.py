@@ -13,7 +13,7 @@ from releaseopt.data.cases.case import Case, require_case
 from releaseopt.data.cases.memory import of_case
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.model.numbers import usual_time
-from releaseopt.solvers.binding import NoPlanError
+from releaseopt.solvers.binding import NoPlanError, require_release_time
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, details_of
@@ -116,6 +116,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     loose = plan_without_target(case, measure, quick.time_limit)
     if loose.status != "optimal":
         raise NoPlanError(f"There is no frontier: with no {measure.target} the case is {loose.status}. {loose.message}")
+    require_release_time(loose, "A frontier")
 
     def probe(exposures: Array) -> Any:
         return plans_at(case, measure, measure.value(exposures), quick, Workers(1))

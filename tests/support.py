@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from hypothesis import assume, reject
 from hypothesis import strategies as st
 
 from forked import CAN_FORK, run_forked
-from releaseopt import load_case
+from releaseopt import load_case, solve
 
 TANDEM = load_case("tandem")
 ROOT = Path(__file__).parent.parent
@@ -111,6 +112,22 @@ def merit(case, plan):
     if case.objective == "cost":
         return -plan.total_cost, plan.total_cost
     return -plan.release_time, max(plan.release_time, 1e-3 / case.detection_rate)
+
+
+def planned(case, solver="reduced"):
+    """The optimal plan of a drawn case. A case that has none is discarded, but a solve that failed fails the test."""
+    plan = solved(case, solver)
+    assume(plan.status == "optimal")
+    return plan
+
+
+def solved(case, solver="reduced"):
+    """A plan with a verdict: `failed` is an error, unless the case's best plan is beyond floating point."""
+    plan = solve(case, solver)
+    if plan.status == "failed":
+        assert plan.message.startswith("The best plan lies at a λ too near zero"), plan.message
+        reject()
+    return plan
 
 
 def random_case(seed, outer=0.15):

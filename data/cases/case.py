@@ -12,7 +12,7 @@ from releaseopt.data.cases.extension_code import with_its_curves
 from releaseopt.data.cases.growth import DEFINED, Growth
 from releaseopt.data.cases.omissions import completed
 from releaseopt.data.cases.origin import carried, origin_of
-from releaseopt.data.cases.parameter import Parameter
+from releaseopt.data.cases.parameter import Parameter, is_member
 from releaseopt.data.cases.rules import breaches, read_value
 from releaseopt.data.cases.schema import LABELS, PARAMETERS, Inputs, as_number, find_name
 from releaseopt.data.display import Card, Shown
@@ -64,10 +64,8 @@ class ExtendedCase(Case):
     _given: tuple[tuple[str, float], ...]
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_"):
-            for parameter in self._additions.parameters:
-                if parameter.name == name:
-                    return dict(self._given).get(name, parameter.default)
+        if not name.startswith("_") and name in self._additions.table:
+            return dict(self._given).get(name, self._additions.table[name].default)
         raise AttributeError(f"The case has no value named {name!r}.")
 
 
@@ -134,12 +132,14 @@ def changed(case: Case, entries: list[Entry]) -> Case:
         [("", name, value) for name, value in values_of(case).items()],
         with_named_curves(additions_of(case), entries),
     )
-    return _descended(case, assembled(resolve([own, entries], additions=additions), additions), entries)
+    after = assembled(resolve([own, entries], additions=additions), additions)
+    if after.periods != case.periods and any(map(is_member, additions.names)):
+        after = rebuilt(after)  # a Param may have a member for each period
+    return _descended(case, after, entries)
 
 
 def _columns(values: Mapping[str, Any], additions: Additions, count: int) -> Columns:
-    names = [name for name, each in PARAMETERS.items() if not each.is_rare or values.get(name) is not None]
-    names += [each.name for each in additions.parameters]
+    names = [name for name, each in additions.table.items() if not each.is_rare or values.get(name) is not None]
     columns = {
         name: np.full(count, as_number(name, values[name], additions.table) if name in values else np.nan)
         for name in names

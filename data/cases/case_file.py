@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import chain
 from pathlib import Path
@@ -66,6 +66,15 @@ def _place(path: Path, line: int | None = None) -> str:
     return f"{path}, line {line}: " if line else f"{path}: "
 
 
+def _dotted(table: dict[str, Any], has_blocks: bool) -> Iterator[tuple[str, Any]]:
+    """A section's names and values. TOML reads `block.rate = 2` as a table, which here becomes one name again."""
+    for name, value in table.items():
+        if has_blocks and isinstance(value, dict):
+            yield from ((f"{name}.{inner}", item) for inner, item in _dotted(value, has_blocks))
+        else:
+            yield name, value
+
+
 def _layer(path: Path, problems: list[str]) -> Layer:
     document, lines = _parse(path)
 
@@ -81,7 +90,7 @@ def _layer(path: Path, problems: list[str]) -> Layer:
             problems.append(f"{_place(path, start)}section {not_one_of(key, (*ALL_SECTIONS, SECTION))}")
         found = [
             (_place(path, line_of(rf"[\"']?{re.escape(name)}[\"']?\s*=", start or 0)), name, item)
-            for name, item in ([(key, value)] if section is None else value.items())
+            for name, item in ([(key, value)] if section is None else _dotted(value, section == "extension"))
         ]
         if section == SECTION:
             faults = found

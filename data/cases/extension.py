@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import os
 import pickle
+import re
 import sys
 import sysconfig
 import tokenize
@@ -86,13 +87,13 @@ class Additions:
     def __hash__(self) -> int:
         return hash(self.parameters)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(each.name for each in self.parameters)
 
     def unknown(self, typed: str, others: tuple[str, ...] = ()) -> str:
         """Why a typed name takes no value."""
-        name = typed.partition("[")[0].strip()
+        name = re.sub(r"\[[^]]*\]?$", "", typed.strip())
         why = dict(self.unsettable).get(name)
         return f"{name} {why}" if why else unknown_name(typed, (*others, *self.names))
 

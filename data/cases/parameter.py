@@ -77,6 +77,11 @@ class Parameter:
         return math.nan if word == FREE and not self.is_term else math.inf
 
 
+def is_member(name: str) -> bool:
+    """Whether a name is that of a part of something, as `weight[1]` and `block.rate` are."""
+    return "[" in name or "." in name
+
+
 def number(section: str, symbol: str, domain: Domain, unit: str, text: str, default: Any = MISSING, **more: Any) -> Any:
     about = {"section": section, "symbol": symbol, "domain": domain, "unit": unit, "description": text}
     return field(default=default, metadata=about | more)

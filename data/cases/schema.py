@@ -231,13 +231,20 @@ def plain_word(typed: str) -> str:
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", typed).translate(_SPELLED).strip())
 
 
+def _folded(name: str) -> str:
+    """A name in lower case, without the spaces and quotes that may stand around the indexes in `w[a, 'b']`."""
+    return plain_word(re.sub(r"""[\s'"]*([][,])[\s'"]*""", r"\1", name)).lower()
+
+
 def find_name(typed: str, added: Collection[str] = ()) -> str | None:
     """The parameter that a name (in any letter case) or a symbol (exactly) stands for. `added` are an extension's."""
     word = plain_word(typed)
     if typed.strip() in added:
         return typed.strip()
-    theirs = next((name for name in added if plain_word(name).lower() == word.lower()), None)
-    return _BY_SYMBOL.get(word) or (word.lower() if word.lower() in PARAMETERS else theirs)
+    if word in _BY_SYMBOL or word.lower() in PARAMETERS:
+        return _BY_SYMBOL.get(word, word.lower())
+    folded = _folded(typed)
+    return next((name for name in added if _folded(name) == folded), None)
 
 
 def unknown_name(typed: str, others: tuple[str, ...] = ()) -> str:

@@ -173,15 +173,16 @@ def report(
     # Studies around a release that is no advice would only lend it weight.
     is_advice = plan.status == "optimal" and not is_out_of_reach(case, plan)
     land = landscape(case, plan) if is_advice else None
-    found = assess(done, sampling, quick, workers) if done and is_advice else None
+    found = assess(done, sampling, quick, workers) if done and is_advice and plan.release_time is not None else None
     first = summary(case, plan, land, found, quick)
     why_none = [] if plan.status == "optimal" else [plan.message, *words.evidence_lines(plan)]
     exact = [*why_none, *plan.cautions, *(done.cautions if done else [])]
     sections: dict[str, Any] = {"summary": first, "notes": [each for each in exact if each not in first["cautions"]]}
     if not is_out_of_reach(case, plan):
         sections["confirmation"] = confirmation(case, plan, settings)
-        sections["reliability"] = _reliability(case, plan, quick)
-        sections["frontier"] = _frontier(case, quick, workers)
+        if not (is_advice and plan.release_time is None):
+            sections["reliability"] = _reliability(case, plan, quick)
+            sections["frontier"] = _frontier(case, quick, workers)
     if additions_of(case).extensions:
         from releaseopt.report.document.additions import extension_section
 

@@ -20,7 +20,7 @@ def _print_local(table: Any) -> None:
     say(f"Elasticities at the optimum ({table.attrs['solver']}): the change, in per cent, that follows a 1% rise.")
     say_table(elasticity_rows(table))
     say("", *table.attrs["targets"])
-    say(*(f"{each.name}: {each.note}." for each in table.itertuples() if each.note))
+    say(*(f"{each.name}: {each.note}." for each in table.itertuples() if each.note), *table.attrs["left_out"])
 
 
 def _print_sobol(table: Any) -> None:

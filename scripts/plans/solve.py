@@ -41,8 +41,9 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     tables += [(rows, (0, 3)) for rows in requirement_tables(case, plan)]
     tables += [(rows, (0,)) for rows in schedule_tables(plan)]
     for rows, text_columns in tables:
-        say_table(rows, text_columns)
-        say("")
+        if rows:
+            say_table(rows, text_columns)
+            say("")
     if period_count(plan):
         say_table(period_rows(plan))
         say(*period_sentences(case, plan), "")

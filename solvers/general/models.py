@@ -71,7 +71,8 @@ class Opened:
     def serves(self, numbers: Columns) -> Array:
         fits = np.ones(len(numbers["initial_faults"]), dtype=bool)
         for name, value in self.shaping.items():
-            fits &= np.isnan(numbers[name]) if np.isnan(value) else numbers[name] == value
+            given = numbers.get(name, np.nan)
+            fits &= np.isnan(given) if np.isnan(value) else given == value
         return fits
 
 

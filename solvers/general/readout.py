@@ -15,6 +15,7 @@ from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.nlpsol import Ending
 from releaseopt.solvers.general.space import Requirement, Space
+from releaseopt.solvers.general.unused import arbitrary_parts
 from releaseopt.solvers.plan import QUANTITIES, Details, Reached
 
 _OF_A_PERIOD = [f"period_{name}" for name in ("start", "end", "price", "promotion", "sales", "revenue", "rival_share")]
@@ -51,6 +52,7 @@ class Readout:
             for index, member in part.items()
             if not member.equality
         ]
+        self._arbitrary_by_pattern: dict[bytes, tuple[list[bool], list[bool]]] = {}
         on_x, on_g = ca.SX.sym("on_x", program.x.numel()), ca.SX.sym("on_g", program.g.numel())
         lagrangian = program.f + ca.dot(on_g, program.g)
         for multipliers, (low, high) in ((on_x, program.x_bounds), (on_g, program.g_bounds)):
@@ -70,6 +72,18 @@ class Readout:
             elif indexed is not None:
                 indexed.setdefault(part.name + suffix, {})[index] = column
         return scalars
+
+    def _arbitrary(self, excess: Array) -> tuple[Array, Array]:
+        """For each plan, the quantities and the requirements that rest on a decision which the model does not use."""
+        space, known = self._space, self._arbitrary_by_pattern
+        if not space.program.model.structure.extensions:
+            return np.zeros((len(excess), len(self._quantities)), dtype=bool), np.zeros(excess.shape, dtype=bool)
+        in_force = excess != -np.inf  # a target of 0 sales, for one, is not
+        for row in in_force:
+            if row.tobytes() not in known:
+                known[row.tobytes()] = arbitrary_parts(space, [member for *_, member in self._quantities], row)
+        quantities, requirements = zip(*(known[row.tobytes()] for row in in_force), strict=True)
+        return np.array(quantities, dtype=bool), np.array(requirements, dtype=bool)
 
     def _multipliers(self, endings: list[Ending | None], x: Array, numbers: Array, binds: Array) -> tuple[Array, ...]:
         """IPOPT's point and multipliers, without the traces that it leaves on what does not bind."""
@@ -97,13 +111,19 @@ class Readout:
         at, on_x, on_g = self._multipliers(endings, sharp, numbers, binds)
         slopes = dict(zip(program.parameter_names, self._slopes(at, numbers, on_x, on_g)[0].T + 0.0, strict=True))
         indexed: dict[str, dict[Any, Array]] = {}
-        results = self._tabled(self._values(x, numbers)[0], self._quantities, "", indexed)
+        is_arbitrary, is_moot = self._arbitrary(excess)
+        values = np.where(is_arbitrary, np.nan, self._values(x, numbers)[0])
+        results = self._tabled(values, self._quantities, "", indexed)
+        for (part, *_), in_each_plan in zip(self._quantities, is_arbitrary.T, strict=True):
+            if in_each_plan.all():
+                indexed.pop(part.name, None)
         if self.goal == "objective_value":
             results[self.goal] = program.sense * value[:, 0]
         labels = [label(each) for each in space.requirements]
         for target in filter(slopes.__contains__, TARGETS):
-            is_idle = ~binds[:, [name == target for name in labels]].any(axis=1)
-            results[f"{target}_shadow_price"] = np.where(is_idle & np.isnan(slopes[target]), 0, slopes[target])
+            own = [name == target for name in labels]
+            price = np.where(~binds[:, own].any(axis=1) & np.isnan(slopes[target]), 0, slopes[target])
+            results[f"{target}_shadow_price"] = np.where(is_moot[:, own].any(axis=1), np.nan, price)
         prices = np.column_stack([-program.sense * on_g + 0.0, np.zeros(len(z))])
         rows = [-1 if row is None else row for *_, row in self._inequalities]
         for name in filter(slopes.__contains__, DECISIONS):
@@ -113,6 +133,7 @@ class Readout:
         low, high = program.bounds(numbers)[:2]
         limits = {
             f"{program.variable_names[position]}_{side}": _touches(sharp[:, position], limit[:, position])
+            & ~np.isnan(results.get(program.variable_names[position], 0))
             for position in space.decisions
             for side, limit in (("min", low), ("max", high))
             if not program.integers[position] and is_shown(program.variable_names[position])
@@ -132,14 +153,15 @@ class Readout:
         names, sides = [program.variable_names[each] for each in space.decisions], [r.side for r in space.requirements]
         for row in range(len(z)):
             reached = list(map(Reached, labels, sides, bounds[row].tolist(), bodies[row].tolist(), binds[row].tolist()))
+            listed = [i for i in shown if not is_moot[row, i]]
             results["schedule"][row] = _schedule(indexed, row) if indexed else None
             results["details"][row] = Details(
                 goal=self.goal,
                 maximises=program.sense < 0,
                 decisions=dict(zip(names, z[row].tolist(), strict=True)),
                 costs=[name for name in self._costs if name in results],
-                binds=[labels[i] for i in shown if binds[row, i]] + [name for name in limits if limits[name][row]],
-                requirements=[reached[i] for i in shown],
+                binds=[labels[i] for i in listed if binds[row, i]] + [name for name in limits if limits[name][row]],
+                requirements=[reached[i] for i in listed],
                 numbers=dict(zip(program.parameter_names, numbers[row].tolist(), strict=True)),
                 slopes={name: values[row].item() for name, values in slopes.items()},
                 whole=tuple(program.variable_names[each] for each in np.flatnonzero(program.integers)),

@@ -30,7 +30,7 @@ def _is_feasible(rows: Rows) -> Array:
     unreliable, unsold = limits.missed_targets(rows)
     slowest = rows.having(fix_probability=rows.fix_probability_min)
     is_too_late = (share_at_zero(rows) > 0) & ~limits.is_computable(slowest, rows.release_time_min)
-    return ~(unreliable | unsold | is_too_late)
+    return np.asarray(~(unreliable | unsold | is_too_late))
 
 
 def _candidates(rows: Rows, unit: str, digits: int) -> Iterator[tuple[Array, Callable[[int], str]]]:

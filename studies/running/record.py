@@ -7,8 +7,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from releaseopt.data.cases.case import Case, additions_of, parameters_of
+from releaseopt.data.cases.case import Case, additions_of, parameters_of, values_of
 from releaseopt.data.cases.origin import Fitted, origin_of
+from releaseopt.data.cases.parameter import is_member
 from releaseopt.data.cases.schema import LABELS, PARAMETERS
 from releaseopt.data.tables.source import sha256_of
 
@@ -58,11 +59,14 @@ def _fault_differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[
 def make_record(
     case: Case, source: Mapping[str, Any], solvers: Mapping[str, str], options: Mapping[str, Any]
 ) -> dict[str, Any]:
+    # A member of an extension's Param is listed only if it was given. The extension's code has the others.
+    given = values_of(case)
+    names = [name for name in (*LABELS, *parameters_of(case)) if name in given or not is_member(name)]
     record = {
         "format_version": FORMAT_VERSION,
         "versions": package_versions(),
         "solvers": solvers,
-        "case": {name: getattr(case, name) for name in (*LABELS, *parameters_of(case))},
+        "case": {name: getattr(case, name) for name in names},
         "options": options,
         "input": source,
     }
@@ -84,7 +88,7 @@ def differences(saved: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
     then, since = (record.get("extensions", []) for record in (saved, now))
     if other_code := [each["sha256"] for each in then] != [each["sha256"] for each in since]:
         changed.append(f"the code of the extensions (it had {', '.join(each['name'] for each in then) or 'none'})")
-    for name, value in now["case"].items():
+    for name, value in (dict.fromkeys(filter(is_member, saved["case"])) | now["case"]).items():
         # A name that is newer than the checkpoint had its default.
         before = saved["case"].get(name, PARAMETERS[name].default if name in PARAMETERS else None)
         if before != value and name not in LABELS and (name in PARAMETERS or not other_code):

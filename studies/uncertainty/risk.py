@@ -24,7 +24,7 @@ from releaseopt.data.wording import figure, moment
 from releaseopt.fitting.averaging.draws import curve_is_unknown, like_a_draw, possible_curves
 from releaseopt.fitting.averaging.posterior import NAMES
 from releaseopt.fitting.calibrate import Calibration, calibration
-from releaseopt.solvers.binding import require_plan
+from releaseopt.solvers.binding import require_plan, require_release_time
 from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, blank_results, details_of, fill
@@ -140,6 +140,7 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
     for_plans = replace(settings, solver=quick_solver(case)) if needs_search else settings
     plan = solve_case(case, for_plans)
     require_plan(plan)
+    require_release_time(plan, "risk")
     assert plan.release_time is not None
     growth, grows = possible_curves(done, draws, sampling.seed)
     results, needed = blank_results(draws, settings.solver, "no_growth"), np.full(draws, np.inf)

@@ -10,11 +10,11 @@ import pandas as pd
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.cases.case import Case, parameters_of, require_case
-from releaseopt.data.cases.columns import Columns
+from releaseopt.data.cases.columns import Columns, blank
 from releaseopt.data.cases.memory import of_case
 from releaseopt.data.cases.schema import DECISIONS, PARAMETERS
 from releaseopt.data.errors import InputError
-from releaseopt.data.wording import figure
+from releaseopt.data.wording import figure, listed
 from releaseopt.solvers.binding import LIMITS, binding_names, require_plan
 from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
@@ -25,13 +25,23 @@ from releaseopt.solvers.reduced.rows import rows_of
 from releaseopt.solvers.run import is_open, solve_case
 from releaseopt.studies.outputs import OUTPUTS, added_decisions, measure_of
 from releaseopt.studies.running.engine import Workers, solve_all
+from releaseopt.studies.uncertainty.jumps import Jump, find_jumps
 from releaseopt.studies.uncertainty.kinks import headroom, kinks, state_of, states
 from releaseopt.studies.uncertainty.sobol import SAMPLES, sobol_indices, varied_in
-from releaseopt.studies.uncertainty.swing import SWING, Number, either_side, numbers_in, one_at_a_time, require_swing
+from releaseopt.studies.uncertainty.swing import (
+    SWING,
+    Number,
+    either_side,
+    numbers_in,
+    omitted_params,
+    one_at_a_time,
+    require_swing,
+)
 
 _STEP = 1e-3
 _KINK_REACH = 0.25  # a change of binding targets is looked for at least this far away
 _AGREEMENT = 2e-3
+_OBJECTIVE_NOISE, _DECISION_NOISE = 1e-6, 1e-4  # relative
 
 
 def _papers_envelope(case: Case, plan: Plan, names: list[str]) -> Array:
@@ -68,25 +78,64 @@ def _sides(results: Columns, name: str) -> Array:
     return results.get(name, np.full(len(results["status"]), np.nan)).reshape(2, -1)
 
 
+def _noise(case: Case, plan: Plan, outputs: list[str]) -> Array:
+    """For each output, a change that may be only the solver's. The objective is found more exactly than decisions."""
+    noise = {name: max(_DECISION_NOISE * abs(getattr(plan, name) or 0), 1e-6) for name in outputs}
+    goal = measure_of(case, plan)
+    if goal not in DECISIONS:
+        size = max(abs(getattr(plan, goal)), plan.revenue or 0 if goal == "profit" else 0)
+        noise[goal] = max(_OBJECTIVE_NOISE * size, 1e-9)
+    return np.array(list(noise.values()))
+
+
 def _resolved(
     case: Case, plan: Plan, numbers: list[Number], outputs: list[str], settings: Settings, workers: Workers
-) -> Columns:
-    """The same by finite differences, taken on one side where the other has a kink or no plan."""
+) -> tuple[Columns, dict[int, Jump]]:
+    """The same by finite differences, taken on one side where the other has a kink, a jump or no plan.
+
+    Also gives the jumps, by the position of the number. An output that jumps has no slope.
+    """
+
+    def outputs_in(results: Columns) -> Array:
+        return np.column_stack([results.get(name, blank(len(results["status"]), float)) for name in outputs])
+
+    def solve(position: int, at: Array) -> Array:
+        columns = one_at_a_time(case, [numbers[position]] * len(at), at)
+        return outputs_in(solve_all(columns, replace(settings, log=False), Workers(1, progress=None)))
+
     values, ends = np.array([each.value for each in numbers]), either_side(numbers, _STEP)
     columns = one_at_a_time(case, numbers * 2, ends)
     results = solve_all(columns, settings, workers)
     ends = ends.reshape(2, -1)
+    own = np.tile(np.array([getattr(plan, name) for name in outputs], dtype=float), (len(numbers), 1))
+    sides = outputs_in(results).reshape(2, len(numbers), -1)
     solved = (_sides(results, "status") == "optimal") & (ends != values)
+    # Whole numbers always move in steps. A side with no plan shrinks to the case's own value.
+    examined = solved & [not (each.whole or _is_no_target(each)) for each in numbers]
+    (low, high), (below, above) = np.where(examined, ends, values), np.where(examined[..., None], sides, own)
+    points, found = np.column_stack([low, values, high]), np.stack([below, own, above], axis=1)
+    jumps = find_jumps(solve, points, found, _noise(case, plan, outputs))
+    for position, jump in jumps.items():
+        solved[jump.side, position] = False
     smooth = solved & (states(columns, results) == state_of(case, plan)).reshape(2, -1)
     used = np.where(smooth.any(axis=0) & [not each.whole for each in numbers], smooth, solved)
-    low, high = np.where(used, ends, values)
+    (low, high), (below, above) = np.where(used, ends, values), np.where(used[..., None], sides, own)
     per_share = np.where(values == 0, 0, np.abs(values) / np.where(high > low, high - low, np.nan))
     per_share[[_is_no_target(each) for each in numbers]] = 0
-    slopes = {}
-    for output in outputs:
-        below, above = np.where(used, _sides(results, output), np.array(getattr(plan, output), dtype=float))
-        slopes[output] = (above - below) * per_share + 0.0
-    return slopes
+    slopes = (above - below) * per_share[:, None] + 0.0
+    for position, jump in jumps.items():
+        slopes[position, jump.jumped] = np.nan
+    return dict(zip(outputs, slopes.T, strict=True)), jumps
+
+
+def _jump_note(number: Number, jump: Jump, outputs: list[str]) -> str:
+    moves = [
+        f"{name} jumps from {figure(before)} to {figure(after)}"
+        for name, before, after, jumped in zip(outputs, jump.before, jump.after, jump.jumped, strict=True)
+        if jumped
+    ]
+    share = (jump.at - number.value) / abs(number.value)
+    return f"as it rises past {figure(jump.at)} ({share:+z.2%}), {listed(moves)}; a jump has no elasticity"
 
 
 def _remark(number: Number, plan: Plan, differs: bool) -> str:
@@ -108,12 +157,12 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
     require_plan(plan)
     numbers = [each for each in numbers_in(case) if each.name not in without]
     measure, added = measure_of(case, plan), added_decisions(plan)
-    slopes = _resolved(case, plan, numbers, [*OUTPUTS, measure, *added], settings, workers)
+    outputs = list(dict.fromkeys([*OUTPUTS, measure, *added]))
+    slopes, jumps = _resolved(case, plan, numbers, outputs, settings, workers)
     sizes = {output: abs(getattr(plan, output) or np.nan) for output in slopes}
     envelope = _envelope(case, plan, numbers, measure)
-    envelope = np.where(
-        np.isfinite(envelope) & [not _is_no_target(each) for each in numbers], envelope, slopes[measure]
-    )
+    applies = [not (_is_no_target(each) or position in jumps) for position, each in enumerate(numbers)]
+    envelope = np.where(np.isfinite(envelope) & applies, envelope, slopes[measure])
     scale = (plan.revenue or 0) if measure == "profit" else sizes[measure]
     differs = np.abs(envelope - slopes[measure]) > _AGREEMENT * np.fmax(np.abs(envelope), scale)
     ends = either_side(numbers, swing)
@@ -121,6 +170,8 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
     quick = replace(settings, log=False) if is_open(case) else Settings("reduced")
     found = kinks(case, numbers, state_of(case, plan), max(swing, _KINK_REACH), quick, replace(workers, progress=None))
     remarks = [_remark(each, plan, flag) for each, flag in zip(numbers, differs, strict=True)]
+    for position, jump in jumps.items():
+        remarks[position] = _jump_note(numbers[position], jump, outputs)
     names, parameters = [each.name for each in numbers], parameters_of(case)
     frame = pd.DataFrame({"name": names, "symbol": [parameters[name].symbol for name in names]}).assign(
         value=[each.value for each in numbers],
@@ -143,7 +194,7 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
         frame[f"{name}_elasticity"] = slopes[name] / sizes[name]
     frame = frame.sort_values(f"{lead}_elasticity", key=np.abs, ascending=False, kind="stable", ignore_index=True)
     frame.attrs = {"plan": plan.to_dict(), "swing": swing, "targets": headroom(case, plan)}
-    frame.attrs["solver"] = settings.solver
+    frame.attrs |= {"solver": settings.solver, "left_out": omitted_params(case)}
     frame.attrs |= {"objective": measure} if lead == "objective" else {}
     return frame
 
@@ -169,7 +220,8 @@ def sensitivity(
 
     An elasticity, such as `release_time_elasticity`, is the change in per cent that follows a 1% rise in the number.
     The rows that move the objective most come first. Sobol' indices take `samples` × (names + 2) solves,
-    drawn by `seed`.
+    drawn by `seed`. An output that jumps within 0.1% of a number has NaN, and the row's `note` says where.
+    `attrs["left_out"]` names any Params of an extension that have no row.
     """
     require_case(case)
     if not (sobol is None or isinstance(sobol, Mapping)):

@@ -1,21 +1,26 @@
 """The numbers of a case that can be varied, and how far."""
 
 import math
+import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.cases.case import Case, additions_of, columns_of, parameters_of
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.parameter import Domain
+from releaseopt.data.cases.columns import Columns, blank
+from releaseopt.data.cases.parameter import Domain, is_member
 from releaseopt.data.cases.schema import PARAMETERS
 from releaseopt.data.errors import InputError
+from releaseopt.data.wording import listed
 from releaseopt.solvers.run import is_open
 from releaseopt.studies.outputs import left_out
 
 SWING = 0.1
+MOST_MEMBERS = 200  # each takes a model of its own, and at least six solves
 
 
 @dataclass(frozen=True)
@@ -56,14 +61,43 @@ def _counts(case: Case, name: str, value: float) -> bool:
     return (below is None and above is None) or (here in (below, above) and here != next_one)
 
 
+def _oversized(case: Case) -> dict[str, list[str]]:
+    """The indexed Params, with their members, that are left out so that at most MOST_MEMBERS remain."""
+    members = defaultdict(list)
+    for name in filter(is_member, additions_of(case).names):
+        members[re.sub(r"\[.*?\]", "", name)].append(name)
+    by_size = sorted(members, key=lambda name: len(members[name]))
+    totals = accumulate(len(members[name]) for name in by_size)
+    return {name: members[name] for name, total in zip(by_size, totals, strict=True) if total > MOST_MEMBERS}
+
+
+def omitted_params(case: Case) -> list[str]:
+    """Sentences on those of an extension's Params that `numbers_in` leaves out."""
+    if not additions_of(case).extensions:
+        return []
+    from releaseopt.model.open import immutable_params
+    from releaseopt.solvers.general.evaluate import model_of
+
+    notes = []
+    if names := immutable_params(model_of(case).program.model):
+        notes.append(f"Immutable Params are left out: {listed(names)}. To vary one, declare it with mutable=True.")
+    if names := list(_oversized(case)):
+        notes.append(
+            f"At most {MOST_MEMBERS} members of Params are varied, so these are left out: {listed(names)}. "
+            "Sweep a member, or multiply them all by one scalar Param."
+        )
+    return notes
+
+
 def numbers_in(case: Case) -> list[Number]:
     curves = additions_of(case).curve_names
     unused = {name for names in curves.values() for name in names} - set(curves[case.curve]) | left_out(case)
-    shaping: dict[str, float] = {}
+    unused.update(*_oversized(case).values())
+    shaping: set[str] = set()
     if is_open(case):
         from releaseopt.solvers.general.evaluate import model_of
 
-        shaping = model_of(case).shaping
+        shaping = model_of(case).program.model.read_numbers
     numbers = []
     for name, parameter in parameters_of(case).items():
         value, shapes = getattr(case, name), name in shaping
@@ -77,7 +111,7 @@ def one_at_a_time(case: Case, numbers: list[Number], values: Array) -> Columns:
     """A scenario for each number, in which it alone has another value."""
     columns = columns_of(case, len(numbers))
     for row, number in enumerate(numbers):
-        columns[number.name][row] = values[row]
+        columns.setdefault(number.name, blank(len(numbers), float))[row] = values[row]
     return columns
 
 

@@ -271,7 +271,7 @@ def test_a_history_reads_back_or_is_refused_but_is_never_another(steps, data):
         faults = read_faults(saved(gzip.compress(content) if one_of(False, True) else content))
     except InputError:
         event("refused")
-        assert kind not in ("xlsx", "html", "json") or counts[-1] == sum(counts[:-1])
+        assert counts[-1] == sum(counts[:-1])  # only a last row that looks like a total is in doubt
     else:
         assert (list(faults.times), list(faults.counts)) == (times, counts)
 

@@ -50,6 +50,17 @@ def written(*lines, name="mine.py"):
         ("m.lambda0 = 0.03", "the case's to give"),
         ("m.sales = 90000", "does not hold sales"),
         ("m.total_cost += m.price", "m.costs.append"),
+        ("m.failures_by = lambda t: 0", "would be ignored"),
+        ("m.structure = None", "would be ignored"),
+        ("m.period_factors = {1: [2]}", "has no periods"),
+        ("m.unit_cost = 5", "the case's to give"),
+        ("m.unit_cost = 0.1 * m.price", "the case's to give"),
+        ("m.discount_rate = None", "the case's to give"),
+        ("m.max_cost = 2 * m.setup_cost", "the case's to give"),
+        ("m.sales = 2 * m.min_sales", "does not hold sales"),
+        ("m.total_cost.expr = m.testing_cost; m.costs.append(5)", "total_cost was changed by hand"),
+        ("m.sales_equation.set_value(m.sales == 9e4); m.demand_factors.append(2)", "changed by hand"),
+        ("m.sales_equation.deactivate(); m.demand_factors.append(2)", "changed by hand"),
         ("raise SystemExit", "SystemExit"),
     ],
 )
@@ -116,12 +127,20 @@ def test_the_command_shows_no_traceback_and_keeps_json_clean():
 
 @pytest.mark.parametrize(
     ("name", "hint"),
-    [("other", "--extend, or extend="), ("rigid", "mutable=True"), ("each[1]", "indexed"), ("x", "not an input")],
+    [
+        ("other", "--extend, or extend="),
+        ("rigid", "mutable=True"),
+        ("each[2]", r"such as each\[1\]"),
+        ("each", "indexed"),
+        ("x", "not an input"),
+    ],
 )
 def test_a_name_that_takes_no_value_says_why(name, hint):
     import pandas as pd
 
-    path = written("m.rigid = pyo.Param(initialize=1); m.each = pyo.Param([1], initialize=1); m.x = pyo.Var()")
+    path = written(
+        "m.rigid = pyo.Param(initialize=1); m.each = pyo.Param([1], initialize=1, mutable=True); m.x = pyo.Var()"
+    )
     case = TANDEM.extend(path)
     Path("case.toml").write_text(f'base = "tandem"\n[extension]\n"{name}" = 2')
     for attempt in (

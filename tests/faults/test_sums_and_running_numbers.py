@@ -1,3 +1,4 @@
+import re
 from itertools import accumulate
 from pathlib import Path
 
@@ -94,20 +95,25 @@ def test_advice_names_only_a_remedy_that_works():
 
 
 LABELS = st.sampled_from(["Total", "TOTAL:", "Gesamt", "合計", "Jumlah", "All weeks", "Σ", ""])
+KNOWN_LABELS = {"Total", "TOTAL:", "Gesamt"}
+QUESTIONS = "is the sum of the others|time stands still|never falls|goes up by one"
 
 
-def is_same_or_refused(rows, times, cumulative):
+def assert_reads_as(rows, times, cumulative, clarified):
+    """Only an ambiguous file may be refused. `clarified` is such a file with its doubt removed, or else None."""
     try:
         faults = read(rows)
-    except InputError:
+    except InputError as error:
+        if clarified is None or not re.search(QUESTIONS, str(error)):
+            raise
         event("refused")
-    else:
-        assert (list(faults.times), list(faults.cumulative)) == (times, cumulative)
+        faults = read(clarified)
+    assert (list(faults.times), list(faults.cumulative)) == (times, cumulative)
 
 
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.integers(1, 60), st.integers(0, 30)), min_size=4, max_size=14), LABELS, st.data())
-def test_counts_with_a_total_and_helpers_are_the_same_or_refused(history, label, data):
+def test_counts_with_a_total_and_helpers_are_the_same_unless_ambiguous(history, label, data):
     times, counts = list(accumulate(step for step, _ in history)), [count for _, count in history]
     counts[0] += 20  # a smaller sum in a row that looks like any other is kept, with a note
     counts[1] += 1
@@ -123,12 +129,15 @@ def test_counts_with_a_total_and_helpers_are_the_same_or_refused(history, label,
     columns += data.draw(st.lists(st.sampled_from(helpers), unique_by=str))
     header, *rows, total = zip(*data.draw(st.permutations(columns)), strict=True)
     layouts = [[*rows, total], [total, *rows], [*rows, total, total], rows]
-    is_same_or_refused([header, *data.draw(st.sampled_from(layouts))], times, totals)
+    layout = data.draw(st.sampled_from(layouts))
+    # A total that has a time, and no word to say what it is, could be one more interval.
+    is_ambiguous = layout != rows and isinstance(ending, int) and not KNOWN_LABELS & set(total)
+    assert_reads_as([header, *layout], times, totals, [header, *rows] if is_ambiguous else None)
 
 
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(st.integers(5, 60), min_size=5, max_size=14), LABELS, st.data())
-def test_failures_with_a_total_and_helpers_are_the_same_or_refused(gaps, label, data):
+def test_failures_with_a_total_and_helpers_are_the_same_unless_ambiguous(gaps, label, data):
     times, count = list(accumulate(gaps)), len(gaps)
     serial = data.draw(st.sampled_from(["Failure number", "FN", "FC", "Failures", "Defect count"]))
     columns = [[serial, *range(1, count + 1), label], ["Time between failures", *gaps, times[-1]]]
@@ -136,4 +145,10 @@ def test_failures_with_a_total_and_helpers_are_the_same_or_refused(gaps, label, 
     helpers = [["Cumulative time", *times, ""], ["Failures per day", *that_day, ""], ["Row", *range(count), ""]]
     columns += data.draw(st.lists(st.sampled_from(helpers), unique_by=str))
     rows = list(zip(*data.draw(st.permutations(columns)), strict=True))
-    is_same_or_refused(rows[: data.draw(st.sampled_from([None, -1]))], times, list(range(1, count + 1)))
+    has_total = data.draw(st.booleans())
+    # These headers may stand over counts as well as over a running number.
+    is_ambiguous = serial in ("FC", "Failures", "Defect count") or (has_total and label not in KNOWN_LABELS)
+    clarified = [["Failure number" if name == serial else name for name in rows[0]], *rows[1:-1]]
+    assert_reads_as(
+        rows if has_total else rows[:-1], times, list(range(1, count + 1)), clarified if is_ambiguous else None
+    )

@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import assume, given
 
-from releaseopt import build_model, solve
-from support import TANDEM, cases, closed_forms, has_digits
+from releaseopt import build_model
+from support import TANDEM, cases, closed_forms, has_digits, planned
 
 # At the Tandem optimum. A new variable or expression fails the test below until it has a value here.
 AT_OPTIMUM = {
@@ -59,8 +59,7 @@ def test_an_infeasible_case_still_builds():
 
 @given(cases)
 def test_the_pyomo_model_holds_the_published_formulas(case):
-    plan = solve(case, "reduced")
-    assume(plan.status == "optimal" and has_digits(case, plan))
+    assume(has_digits(case, planned(case)))
     m = build_model(case)
     profit, cost, sales, _ = closed_forms(
         case, *(x.value for x in (m.release_time, m.price, m.warranty, m.fix_probability))

@@ -36,7 +36,7 @@ def test_risk_hands_on_a_case_that_reduced_cannot_take():
     "words",
     [
         ["solve", "okumoto_goel"],
-        ["solve", "--faults", "tandem"],
+        ["solve", "--faults", "tandem", "--set", "unreliability_measure=remaining"],
         ["sweep", "--vary", "W=26,52"],
         ["sensitivity"],
         ["frontier"],

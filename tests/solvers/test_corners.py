@@ -38,7 +38,10 @@ def test_no_verdict_on_a_hostile_case_is_wrong(solver, count):
         case, best = searched(seed)
         plan = solve(case, solver)
         optimal += plan.status == "optimal"
-        if fault := judge(case, plan, best):
+        is_beyond_precision = plan.message.startswith("The best plan lies at a λ too near zero")
+        if plan.status == "failed" and not is_beyond_precision:
+            faults[seed] = plan.message
+        elif fault := judge(case, plan, best):
             faults[seed] = fault
     assert faults == {}
     assert optimal > 0.7 * count

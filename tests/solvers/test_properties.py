@@ -4,25 +4,22 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy.special import lambertw
 
+from oracle import judge
 from releaseopt import solve
 from releaseopt.data.cases.schema import PARAMETERS
 from releaseopt.solvers.reduced.price import _tree_function
-from support import brute_force, cases, closed_forms, has_digits, merit, random_case
-
-
-def planned(case, solver="reduced"):
-    plan = solve(case, solver)
-    assume(plan.status == "optimal")
-    return plan
+from support import brute_force, cases, closed_forms, has_digits, merit, planned, random_case, solved
 
 
 @settings(max_examples=150)
 @given(cases)
 def test_no_point_of_a_dense_grid_beats_reduced(case):
-    plan, best = solve(case, "reduced"), brute_force(case)
+    plan, best = solved(case), brute_force(case)
     if plan.status == "infeasible":
         assert best == -np.inf
-    elif plan.status == "optimal":
+    elif plan.status == "unbounded":
+        assert judge(case, plan) is None
+    else:
         value, scale = merit(case, plan)
         assert value >= best - 1e-8 * scale
         decisions = (plan.release_time, plan.price, plan.warranty, plan.fix_probability)
@@ -36,15 +33,17 @@ def test_no_point_of_a_dense_grid_beats_reduced(case):
 @settings(max_examples=150)
 @given(cases)
 def test_ipopt_never_contradicts_reduced(case):
-    exact, plan = solve(case, "reduced"), solve(case, "ipopt")
-    assert plan.status in (exact.status, "failed")
+    exact, plan = solved(case), solve(case, "ipopt")
+    assert plan.status == exact.status, plan.message
     if plan.status == "optimal":
         value, scale = merit(case, exact)
         assert merit(case, plan)[0] == pytest.approx(value, abs=1e-6 * scale)
 
 
 def test_ipopt_rarely_fails_where_there_is_a_plan():
-    solvable = [case for case in map(random_case, range(300)) if solve(case, "reduced").status == "optimal"]
+    statuses = {case: solve(case, "reduced").status for case in map(random_case, range(300))}
+    assert list(statuses.values()).count("failed") <= 3
+    solvable = [case for case, status in statuses.items() if status == "optimal"]
     assert len(solvable) > 200
     assert np.mean([solve(case).status == "optimal" for case in solvable]) >= 0.99
 

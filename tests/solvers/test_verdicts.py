@@ -38,7 +38,7 @@ def test_no_plan_says_why_and_carries_no_numbers(solver, changes, status, phrase
 
 
 def test_the_remedies_that_are_offered_work():
-    assert solve(TANDEM.replace(T_max=20.7247)).status != solve(TANDEM.replace(T_max=20.7246)).status
+    assert [solve(TANDEM.replace(T_max=time)).status for time in (20.7247, 20.7246)] == ["optimal", "infeasible"]
     dear = TANDEM.replace(P=3000, T_max=25)
     price = float(solve(dear).message.split("lower price to ")[1].split(",")[0].rstrip("."))
     assert solve(dear.replace(P=price)).status == "optimal"

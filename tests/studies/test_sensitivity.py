@@ -6,7 +6,7 @@ from scipy.optimize import root
 
 from releaseopt import InputError, run_batch, sensitivity, solve
 from releaseopt.studies.landscape import landscape
-from support import TANDEM, cases, closed_forms
+from support import TANDEM, cases, closed_forms, planned
 
 RANGES = {"theta": (1e5, 1.4e5), "beta1": (5e-4, 7e-4), "S1": (0, 1e5)}
 
@@ -44,9 +44,10 @@ def test_time_and_price_elasticities_hold_to_the_four_decimals_printed(solver):
 @given(cases)
 def test_the_envelope_agrees_with_re_solving(case):
     assume("free" not in (case.warranty, case.fix_probability))
-    plan = solve(case, "reduced")
-    assume(plan.status == "optimal")
-    table = sensitivity(case).dropna(subset="profit_elasticity_resolved")
+    plan, table = planned(case), sensitivity(case)
+    assert "failed" not in {*table["status_low"], *table["status_high"]}
+    table = table.dropna(subset="profit_elasticity_resolved")
+    assert len(table) >= 15
     assume(table["profit_elasticity"].abs().max() < 50)  # beyond this, a step of 0.1% is not small
     scale = max(1, plan.revenue / abs(plan.profit))
     assert list(table["profit_elasticity"]) == pytest.approx(

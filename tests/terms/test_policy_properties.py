@@ -7,7 +7,7 @@ from policy_oracle import fault_in, random_policy
 from pytest import approx
 
 from releaseopt import solve
-from support import cases, has_digits, merit
+from support import cases, has_digits, merit, planned, solved
 
 NEUTRAL = {
     "field_rate": 1, "discount_rate": 0, "testing_cost_exponent": 1, "failure_loss": 0, "late_cost_rate": 0,
@@ -28,8 +28,8 @@ def assert_as_good(case, plan, other, unit=1):
 @settings(max_examples=8)
 @given(cases, st.sets(st.sampled_from(list(NEUTRAL)), min_size=2))
 def test_a_term_at_its_neutral_value_changes_nothing(case, names):
-    plan = solve(case, "reduced")
-    assume(plan.status == "optimal" and has_digits(case, plan))
+    plan = planned(case)
+    assume(has_digits(case, plan))
     assert_as_good(case, plan, solve(case.replace(**{name: NEUTRAL[name] for name in names})))
 
 
@@ -37,8 +37,8 @@ def test_a_term_at_its_neutral_value_changes_nothing(case, names):
 @given(cases, st.sampled_from(["min_reliability", "max_failure_intensity", "max_cost"]), st.floats(0.6, 1.3))
 def test_a_new_target_never_raises_profit(case, target, room):
     case = case.replace(objective="profit", mission_time=0.01 / case.detection_rate)
-    free = solve(case)
-    assume(free.status == "optimal" and 0 < free.reliability < 1)
+    free = planned(case, "ipopt")
+    assume(0 < free.reliability < 1)
     value = {
         "min_reliability": free.reliability**room,
         "max_failure_intensity": free.failure_intensity * room,
@@ -59,7 +59,7 @@ def test_a_change_of_time_unit_changes_nothing(case, unit):
     powers["late_cost_rate"] = -(case.late_cost_exponent or 1)
     powers["market_size"] = -(case.warranty_elasticity or 0)
     numbers = {name: value for name in powers if isinstance(value := getattr(case, name), int | float)}
-    plan = solve(case)
+    plan = solved(case, "ipopt")
     other = solve(case.replace(**{name: value * unit ** powers[name] for name, value in numbers.items()}))
     assert other.status == plan.status
     if plan.status == "optimal":

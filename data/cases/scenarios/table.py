@@ -81,7 +81,7 @@ class ScenarioTable:
     def _other_unit(self, position: int) -> str | None:
         """Why a column with a known name cannot be read, if its header or the row under it gives another unit."""
         header = self.table.headers[position]
-        bare, unit = (header, "") if header in self._additions.names else split_unit(header)
+        bare, unit = (header, "") if find_name(header, self._additions.names) else split_unit(header)
         name = self._find(header) or (_fold(header) not in self._kept and self._find(bare))
         for stated in (unit, *self.table.units[position : position + 1]):
             if name and not self._is_in(stated, name):

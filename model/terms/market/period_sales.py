@@ -33,7 +33,7 @@ def extend(m: Any) -> None:
     K = named(m, pyo.exp(log_demand(m, log_unreliability(m))) * m._demand_factor)
 
     def z(j: int) -> Term:
-        return K * m._period_share * pyo.exp(-m.price_sensitivity * P[j]) * prod(m.period_factors[j])
+        return K * m._period_share * pyo.exp(-m.price_sensitivity * P[j]) * m._period_factor[j]
 
     # The running sum is a variable, which keeps the problem sparse.
     m._demand_so_far = Z = pyo.Var(m.period)

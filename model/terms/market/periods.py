@@ -1,9 +1,11 @@
 """The selling time, cut into n equal periods, each with a price of its own."""
 
+from math import prod
 from typing import Any
 
 import pyomo.environ as pyo
 
+from releaseopt.model.lists import Combined
 from releaseopt.model.parts import is_on, read
 
 SWITCHES = ("periods", "selling_time", "market_end", "market_potential", "promotion", "rival_strength")
@@ -22,7 +24,9 @@ def extend(m: Any) -> None:
     m.period_start = pyo.Expression(m.period, rule=lambda m, j: T + (j - 1) * span / n)
     m.period_end = pyo.Expression(m.period, rule=lambda m, j: T + j * span / n)
     m._period_middle = pyo.Expression(m.period, rule=lambda m, j: T + (j - 0.5) * span / n, doc="u")
-    m.period_factors = {j: [] for j in m.period}  # what multiplies a period's demand; later pages append to these
+    # What multiplies a period's demand. Later pages and extensions append to these lists.
+    m._period_factor = pyo.Expression(m.period, initialize=1)
+    m.period_factors = {j: Combined(prod, m._period_factor[j].set_value) for j in m.period}
 
     m.period_price = pyo.Var(m.period, doc="P")
     if n > 1 and "price" in m.structure.free:
