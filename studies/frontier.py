@@ -13,10 +13,11 @@ from releaseopt.data.cases.case import Case, require_case
 from releaseopt.data.cases.memory import of_case
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.model.numbers import usual_time
-from releaseopt.solvers.binding import NoPlanError
+from releaseopt.solvers.binding import NoPlanError, require_release_time
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.run import is_open
 from releaseopt.studies.reliability import (
     INTENSITY,
     MEASURES,
@@ -115,6 +116,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     loose = plan_without_target(case, measure, quick.time_limit)
     if loose.status != "optimal":
         raise NoPlanError(f"There is no frontier: with no {measure.target} the case is {loose.status}. {loose.message}")
+    require_release_time(loose, "A frontier")
 
     def probe(exposures: Array) -> Any:
         return plans_at(case, measure, measure.value(exposures), quick, Workers(1))
@@ -129,8 +131,10 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     exposures = np.unique([*np.geomspace(start, end, 1 if is_one_plan else points), *jumps.ravel()])[::-1]
     table = plans_at(case, measure, measure.value(exposures), settings, workers)
     table["jump"] = np.isin(exposures, jumps[:, 1])
+    if not is_open(case, [measure.target]):  # there `jump` was released straight after `gap`, and keeps its place
+        table["evidence"] = table.pop("evidence")
     plan = measured_plan(case, measure, quick.time_limit) if measure.is_set(case) else loose
-    shown = ("status", "release_time", measure.name, goal)
+    shown = ("status", "release_time", measure.name, goal, "evidence")
     reason = "no_choice" if is_one_plan else reason
     table.attrs = {"of": measure.name, "target": measure.target, "objective": goal, "end": reason}
     table.attrs["plan"] = {name: getattr(plan, name, None) for name in shown}

@@ -24,7 +24,7 @@ from releaseopt.data.wording import figure, moment
 from releaseopt.fitting.averaging.draws import curve_is_unknown, like_a_draw, possible_curves
 from releaseopt.fitting.averaging.posterior import NAMES
 from releaseopt.fitting.calibrate import Calibration, calibration
-from releaseopt.solvers.binding import require_plan
+from releaseopt.solvers.binding import require_plan, require_release_time
 from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, blank_results, details_of, fill
@@ -63,6 +63,7 @@ class Risk(Shown):
     notes: list[str]
     table: Any = field(repr=False, compare=False)
     curve_is_known: bool = True  # whether every draw has `curve`, or the draws are from all the nine
+    solver: str = QUICK  # of the draws; an averaged plan has another, in plan.solver
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "table"}
@@ -139,6 +140,7 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
     for_plans = replace(settings, solver=quick_solver(case)) if needs_search else settings
     plan = solve_case(case, for_plans)
     require_plan(plan)
+    require_release_time(plan, "risk")
     assert plan.release_time is not None
     growth, grows = possible_curves(done, draws, sampling.seed)
     results, needed = blank_results(draws, settings.solver, "no_growth"), np.full(draws, np.inf)
@@ -197,6 +199,7 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
         notes=done.cautions + notes,
         table=pd.DataFrame(parameters | outcomes | {"reliable_time": needed} | curves),
         curve_is_known=is_known,
+        solver=settings.solver,
     )
 
 
@@ -221,7 +224,7 @@ def risk(
     """Calibrate the case, then draw curves that the faults leave possible, and solve again on each.
 
     The draws allow for the choice of curve, unless `curve` names it.
-    Unless a solver is named, a case that `reduced` cannot take gets one that can.
+    A case that `reduced` cannot take gets a solver that can, and the result's `solver` names the one that ran.
 
     Gives a `Risk`. `level` is that of its intervals, and `confidence` that of its safe release time. A `seed` gives the
     same `draws` with any number of workers. `perfect_debugging` is as for `calibrate`.
