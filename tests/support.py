@@ -179,3 +179,10 @@ def run_here(*arguments):
 
     words = list(map(str, arguments))
     return CliRunner().invoke(application(words), words, catch_exceptions=False)
+
+
+def hard_model(name):
+    """Load a case from general/models, with its extension if it has one."""
+    path = ROOT / "tests" / "general" / "models" / name
+    extension = path.with_suffix(".py")
+    return load_case(path.with_suffix(".toml"), extend=[extension] if extension.exists() else [])
