@@ -1,4 +1,4 @@
-"""The ConcreteModel that the profit model is built in, which writes `.nl` files that IPOPT and Bonmin read correctly."""
+"""The profit model's ConcreteModel, which writes `.nl` files that IPOPT and Bonmin read correctly."""
 
 from typing import Any
 

@@ -44,8 +44,10 @@ def _expanded(formula: Formula) -> Exponent:
 
 
 def _as_formula(exponent: Exponent) -> Formula:
-    terms: list[Formula] = [reduce(times, factors, coefficient) for factors, coefficient in exponent.items()]
-    return reduce(plus, terms, 0.0)
+    total: Formula = 0.0
+    for factors, coefficient in exponent.items():
+        total = plus(total, reduce(times, (coefficient, *factors)))
+    return total
 
 
 def _joined(factor: Formula, exponent: Exponent) -> Formula:

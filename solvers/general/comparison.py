@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -26,7 +27,7 @@ def _at_one_value(members: list[int], job: Job) -> Job:
     low[members], high[members] = -np.inf, np.inf
     low[members[0]], high[members[0]] = job.low[members].max(), job.high[members].min()
     rows = {"row_low": zeros, "row_high": zeros, "row_sizes": job.sizes[members[1:]]}
-    more = {name: np.concatenate([getattr(job, name), values]) for name, values in rows.items()}
+    more: dict[str, Any] = {name: np.concatenate([getattr(job, name), values]) for name, values in rows.items()}
     return replace(job, program=_with_equal(job.program, tuple(members)), low=low, high=high, **more)
 
 

@@ -79,7 +79,7 @@ def _unreliability(opened: Opened, numbers: Array, z: Array) -> Array:
 
 
 def _works(opened: Opened, given: Problems, z: Array, advice: dict[int, str]) -> bool:
-    """Try advice on a point: with each requirement's bound changed to the printed figure, the point must be feasible."""
+    """Try advice on a point, which must be feasible once each bound is changed to the printed figure."""
     numbers, requirements = given.numbers.copy(), opened.space.requirements
     figures = {each: float(text.replace(",", "")) for each, text in advice.items()}
     for each in [each for each in figures if label(requirements[each]) in TARGETS]:
@@ -119,7 +119,7 @@ def _limits_reached(opened: Opened, given: Problems, u: Array) -> list[str]:
 
 def _relax_one(opened: Opened, given: Problems, nearest: Points, goals: Array) -> str | None:
     """Advise on the requirements of which giving up any one is enough, or give None if there are none."""
-    parts, limits = [], {}
+    parts, limits = [], dict[str, None]()
     for point in np.flatnonzero(nearest.violation <= MET):
         z = nearest.u[[point]]
         wanted, reached = _shortfall(opened, given.numbers, z, goals[point])

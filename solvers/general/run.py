@@ -67,7 +67,7 @@ def require_capable(opened: Opened, settings: Settings) -> None:
 def _seek_feasible(
     opened: Opened, problems: Problems, found: Found, lacking: Points, options: SearchOptions
 ) -> dict[int, Verdict]:
-    """Search again for the problems with no feasible point. Adds any plan to `found`, and gives the others' verdicts."""
+    """Search again where no point is feasible. Adds any plan to `found`, and gives the other problems' verdicts."""
     nearest, goals, cut_short = nearest_by_requirement(opened, problems, lacking, options)
     # A point that meets the very requirement that was given up is feasible after all.
     met = nearest.take((nearest.violation <= MET) & (nearest.value <= 0))
@@ -146,7 +146,8 @@ def _checked(opened: Opened, given: Problems, known: Points, answers: Points, se
     sizes = opened.objective_sizes(given, known.u, known.value)
     # IPOPT's multipliers belong to a plan only if it converged on the same peak.
     same = np.abs(answers.value - found.value) <= 1e-5 * sizes
-    endings = list(np.where(same & has_converged(answers.ending), answers.ending, None))
+    is_usable = same & has_converged(answers.ending)
+    endings = [each if usable else None for each, usable in zip(answers.ending, is_usable, strict=True)]
     scales = np.where(np.isfinite(found.violation)[:, None], found.scales, known.scales)
     results = blank_results(len(attempts), settings.solver, "optimal")
     results |= opened.readout.results(found.u, given.numbers, scales, endings, answers.u)
@@ -178,9 +179,9 @@ def _solve(opened: Opened, numbers: Columns, settings: Settings, options: Search
         results["evidence"][row] = f"{evidence}; scip proved no bound" if settings.solver == "scip" else evidence
         if text := search_caution(found.efforts[row]):
             caution(results, np.arange(count) == row, text)
-    for row, (status, message, evidence) in verdicts.items():
-        reject(results, row, message, status)
-        results["evidence"][row] = evidence
+    for row, verdict in verdicts.items():
+        reject(results, row, verdict.message, verdict.status)
+        results["evidence"][row] = verdict.evidence
     return results
 
 

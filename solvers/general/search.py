@@ -6,7 +6,6 @@ from time import perf_counter
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.schema import DECISIONS
 from releaseopt.data.errors import InputError
 from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.hopping import SAME_OPTIMUM, BasinHopping, Effort
@@ -74,7 +73,7 @@ def _try_other_starts(opened: Opened, problems: Problems, points: Points) -> tup
     """
     terrain, count = opened.terrain, len(problems.goal)
     is_loose = ~terrain.integers & (np.arange(len(terrain.names)) != terrain.time)
-    is_new = is_loose & ~opened.space.is_hinted & ~np.isin(terrain.names, DECISIONS)
+    is_new = is_loose & terrain.is_new
     # The scan has covered a single decision beside the release time, and our own terms.
     if is_loose.sum() < 2 or not is_new.any():
         return points, [Effort()] * count, np.zeros(count, dtype=bool)

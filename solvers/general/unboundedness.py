@@ -1,4 +1,4 @@
-"""The tests for a scenario with no best plan, because a decision runs off or λ reaches the least that can be computed."""
+"""The tests for a scenario with no best plan: a decision diverges, or λ reaches the least that can be computed."""
 
 from dataclasses import replace
 

@@ -10,20 +10,25 @@ from releaseopt import InputError, solve
 from support import ROOT, TANDEM, closed_forms
 
 EXAMPLES = ROOT / "examples"
+BOTH_SOLVERS = pytest.mark.parametrize("solver", ["ipopt", "scip"])
 
 
-def test_the_menu_example_takes_the_best_offer():
+@BOTH_SOLVERS
+def test_the_menu_example_takes_the_best_offer(solver):
     case = TANDEM.extend(EXAMPLES / "menu.py")
-    with pytest.raises(InputError, match="Use --solver scip"):
-        solve(case)
     plans = {
         (weeks, fee): solve(TANDEM.replace(W=weeks), "reduced")
         for weeks, fee in ((13, 0), (26, 2e6), (52, 9e6), (104, 3e7))
     }
     best = max((plan.profit - fee, weeks) for (weeks, fee), plan in plans.items() if plan.status == "optimal")
-    plan = solve(case, "scip")
+    plan = solve(case, solver)
     assert (plan.profit, plan.warranty) == pytest.approx(best, rel=1e-8)
-    assert plan.evidence == "a proven bound"
+    assert (plan.evidence == "a proven bound") == (solver == "scip")
+
+
+def test_a_solver_without_integers_names_those_that_have_them():
+    with pytest.raises(InputError, match=r"uno cannot choose whole numbers.*ipopt or scip"):
+        solve(TANDEM.extend(EXAMPLES / "menu.py"), "uno")
 
 
 def test_the_reliability_example_matches_a_grid():
@@ -48,8 +53,9 @@ def profit_at(staff=0, warranty=52):
     return closed_forms(TANDEM.replace(theta=TANDEM.market_size * (1 + staff) ** 0.02), 21, 1670, warranty, 0.96)[0]
 
 
+@BOTH_SOLVERS
 @pytest.mark.parametrize("in_teams", [False, True])
-def test_a_general_integer(in_teams):
+def test_a_general_integer(in_teams, solver):
     def staffed(m):
         m.staff = pyo.Var(within=pyo.NonNegativeIntegers)
         m.costs.append(9e4 * m.staff)
@@ -59,11 +65,12 @@ def test_a_general_integer(in_teams):
             m.whole = pyo.Constraint(expr=7 * m.staff + 11 * m.teams == 1000)
 
     best = max((profit_at(n) - 9e4 * n, n) for n in range(143) if not in_teams or (1000 - 7 * n) % 11 == 0)
-    plan = solve(TANDEM.replace(T=21, P=1670).extend(staffed), "scip")
+    plan = solve(TANDEM.replace(T=21, P=1670).extend(staffed), solver)
     assert (plan.profit, plan.staff) == pytest.approx(best, rel=1e-9)
 
 
-def test_a_menu_with_too_many_choices_to_scan():
+@BOTH_SOLVERS
+def test_a_menu_with_too_many_choices_to_scan(solver):
     weeks, fees = np.linspace(40, 150, 70).tolist(), (3e7 * np.random.default_rng(1).random(70)).tolist()
 
     def menu(m):
@@ -73,14 +80,17 @@ def test_a_menu_with_too_many_choices_to_scan():
         m.chosen = pyo.Constraint(expr=m.warranty == sum(each * m.y[i] for i, each in enumerate(weeks)))
         m.costs.append(sum(each * m.y[i] for i, each in enumerate(fees)))
 
-    plan = solve(TANDEM.replace(T=21, P=1670).extend(menu), "scip")
+    plan = solve(TANDEM.replace(T=21, P=1670).extend(menu), solver)
     best = max((profit_at(warranty=each) - fee, each) for each, fee in zip(weeks, fees, strict=True))
     assert (plan.profit, plan.warranty) == pytest.approx(best, rel=1e-9)
 
 
-def test_no_plan_among_too_many_choices_is_not_called_infeasible():
+@BOTH_SOLVERS
+def test_a_rare_feasible_choice_among_many_is_found(solver):
     def squares(m):
         m.n = pyo.Var([0, 1], within=pyo.Integers, bounds=(1, 500))
         m.circle = pyo.Constraint(expr=m.n[0] ** 2 + m.n[1] ** 2 == 101**2 + 310**2)
 
-    assert solve(TANDEM.replace(T=21, P=1670).extend(squares), "scip").status in ("optimal", "failed")
+    plan = solve(TANDEM.replace(T=21, P=1670).extend(squares), solver)
+    assert plan.status == "optimal", plan.message
+    assert (plan.schedule["n"] ** 2).sum() == 101**2 + 310**2

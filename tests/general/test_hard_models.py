@@ -4,11 +4,11 @@ Each right value is that of a feasible plan, from a dense grid or dynamic progra
 """
 
 import pytest
-
 from market_oracle import market
+
 from releaseopt import solve
 from releaseopt.data.cases.growth import DEFINED
-from support import closed_forms, hard_model
+from support import hard_model
 
 LEAST, MOST = -1, 1
 RIGHT = {

@@ -69,5 +69,5 @@ def test_a_curve_that_overflows_and_has_no_total_is_still_endless(share):
 
 
 def test_a_curve_that_cannot_be_rewritten_is_told_how_to_be():
-    with pytest.raises(InputError, match="levels off, but then overflows.*largest term"):
+    with pytest.raises(InputError, match=r"levels off, but then overflows.*largest term"):
         curve_of(lambda x: abs(exp(x) - 1) / (exp(x) + 1))

@@ -3,9 +3,9 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from market_oracle import market
 from scipy.special import expit, log_expit
 
-from market_oracle import market
 from releaseopt import build_model, solve
 from support import TANDEM
 

@@ -25,6 +25,7 @@ _GAIN = 1e-9
 # at most, which grows with the number of decisions.
 _LEAST_PATIENCE, _PATIENCE_PER_OPTIMUM = 7, 12
 _MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 30, 5, 50
+_PATIENCE_WHILE_INFEASIBLE = 3  # for our own terms; each requirement then has a full search of its own
 _MOST_RESOLVES = 30
 _MOVE_LIMIT = 6.0  # in sizes, of a decision whose size a term gives
 _JAMMED = ("Restoration_Failed", "Error_In_Step_Computation", "Maximum_Iterations_Exceeded")
@@ -72,6 +73,10 @@ class BasinHopping:
             return 1.0
         return float(self._opened.objective_sizes(self._problem, best.u, best.value).item())
 
+    def _is_likely_infeasible(self) -> bool:
+        """Tell whether no feasible point is known, although the model has only decisions that the scan can size."""
+        return bool(self._opened.scanned and not self._opened.terrain.is_new.any() and self.best.violation > MET)
+
     def _solve(self, u: Array, holds_time: bool = False) -> Points:
         terrain, problem = self._opened.terrain, self._problem
         is_held = holds_time & (np.arange(len(u)) == terrain.time)
@@ -82,7 +87,7 @@ class BasinHopping:
         point = solve_from(*arguments, u[None], FAR, self._time_limit, partial(_within, terrain.space.decisions, reach))
         if (point.u > 0.99 * reach).any():
             point = solve_from(*arguments, point.u, FAR, self._time_limit)
-        elif point.ending[0].status in _JAMMED:
+        elif point.ending[0].status in _JAMMED and not self._is_likely_infeasible():
             point = solve_from(*arguments, u[None], COLD, self._time_limit)
         point = self._on_limits(point)
         if has_converged(point.ending) and point.violation <= FEASIBILITY:
@@ -156,6 +161,8 @@ class BasinHopping:
         return int((np.diff(values) > SAME_OPTIMUM * self._size).sum()) + bool(len(values))
 
     def _patience(self) -> int:
+        if self._is_likely_infeasible():
+            return _PATIENCE_WHILE_INFEASIBLE
         decisions = min(self.best.u.shape[1], _MOST_DECISIONS)
         # Starts that mostly fail say little about how many optima there are.
         extra = self._optima_seen() - 1 + (2 if np.isnan(self._ends).sum() > len(self._ends) / 2 else 0)

@@ -28,7 +28,7 @@ def drawn(terrain: Terrain, given: Problems, best: Array, uniform: Array) -> Arr
 
 
 class RandomMoves:
-    """Draws moves for one problem. Decisions that share an index, as a period's price and promotion do, move together."""
+    """Draws moves for one problem. Decisions that share an index, such as those of one period, move together."""
 
     def __init__(self, terrain: Terrain, problem: Problems, times: Array) -> None:
         self._terrain, self._problem, self._times = terrain, problem, times
@@ -40,7 +40,7 @@ class RandomMoves:
         values = drawn(self._terrain, self._problem, u[None], self._random.random(len(u)))[0]
         if self._terrain.time is not None:
             values[self._terrain.time] = self._random.choice(self._times)
-        return values
+        return np.asarray(values)
 
     def _two_groups(self) -> tuple[list[int], list[int]]:
         """Choose two indices, and give the decisions at each: those of one family, or of all that have both."""

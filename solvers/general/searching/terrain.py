@@ -9,6 +9,7 @@ import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.data.cases.schema import DECISIONS
 from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.evaluation.tape import Tape
@@ -106,6 +107,8 @@ class Terrain:
             )
         self._values = Mapped([self.u, program.p], [self._f, self._excess])
         self.uses = ca.DM(ca.jacobian_sparsity(self._excess, self.u), 1).full() > 0  # by requirement and coordinate
+        # The decisions that an extension added: no term gives their size.
+        self.is_new = ~space.is_hinted[self.leaders] & ~np.isin(self.names, DECISIONS)
         self.is_on_integers = ~self.uses[:, ~self.integers].any(axis=1)  # by requirement
 
     def decisions_at(self, u: Array) -> Array:

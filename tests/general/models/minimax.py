@@ -53,7 +53,6 @@ def extend(m):
     m.loss = pyo.Expression(
         m.S, rule=lambda m, s: m.test_fix_cost * (A[s] - m.left[s]) + m.warranty_fix_cost * m.left[s] + m.testing_cost
     )
-    mean = sum(m.loss.values()) / 20
     m.goal = pyo.Var()
     m.worst = pyo.Constraint(m.S, rule=lambda m, s: m.goal >= m.loss[s])
     m.objective = pyo.Objective(expr=m.goal)
