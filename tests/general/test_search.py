@@ -45,7 +45,7 @@ def test_it_agrees_with_reduced(case):
         value, scale = merit(case, by_hand)
         assert merit(case, general)[0] == pytest.approx(value, abs=1e-6 * scale)
     elif by_hand.status in ("infeasible", "unbounded"):
-        assert general.status in (by_hand.status, "failed")
+        assert general.status == by_hand.status, general.message
 
 
 def test_the_worked_example():
@@ -57,7 +57,9 @@ def test_the_worked_example():
 
 def test_a_conflict_is_named_with_what_would_work():
     plan = solve(OUTAGE.replace(outage_cost_rate=2e6))
-    assert (plan.status, plan.support_staff, plan.evidence) == ("infeasible", None, None)
+    assert (plan.status, plan.support_staff) == ("infeasible", None)
+    assert "a search of all the decisions" in plan.evidence
+    assert "not a proof" in plan.evidence
     assert "min_sales" in plan.message
     least = float(plan.message.split("budget to ")[1].rstrip(".").replace(",", ""))
 
