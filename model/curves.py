@@ -167,6 +167,8 @@ def shape(m: Any) -> Term:
 
 def hazard(m: Any, time: Term) -> Term:
     """−ln S(t), for the Pyomo model or for rows of arrays."""
+    if isinstance(time, int) and time == 0:  # where some formulas have only a limit
+        return 0.0
     if m.structure.growth:
         return in_model.hazard(m, time)
     curve = CURVES[m.structure.curve]

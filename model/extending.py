@@ -17,10 +17,10 @@ from releaseopt.data.cases.extension_code import Places, blamed_at, blamed_on, f
 from releaseopt.data.cases.parameter import is_member
 from releaseopt.data.cases.schema import DECISIONS, KEYS, PARAMETERS, RESERVED, find_name
 from releaseopt.data.errors import InputError
-from releaseopt.model.inputs import give_declared, give_value, is_number
-from releaseopt.model.mistakes import named_in, require_readable, require_sound, require_usable
+from releaseopt.model.inputs import give_declared, give_value, inputs_in, is_number
+from releaseopt.model.instrumentation import Observer, observed
+from releaseopt.model.mistakes import dropped_constraints, named_in, require_readable, require_sound, require_usable
 from releaseopt.model.profit import COSTS
-from releaseopt.model.watching import Watcher, watching
 
 # Plain attributes that the model was built from, or that record its building.
 _BUILT_IN = ("structure", "failures_by", "ours", "added", "read_numbers")
@@ -115,17 +115,15 @@ def _require_heeded(m: Any, held: Mapping[str, Any], name: str, value: Any) -> N
         raise InputError(f"it changes {ours}, which is the case's to give. Set that in the case, or with --set.")
 
 
-def _require_in_model(constraint: Any) -> None:
-    if constraint.parent_block() is None and not constraint.is_constructed():
-        raise InputError("this Constraint is never added to the model. Write m.NAME = pyo.Constraint(...).")
-
-
-def _require_not_given(m: Any, member: Any, numbers: Mapping[str, float]) -> None:
-    """A Param that was read before it joined the model had no name yet, and so could not take the case's value."""
-    if member.model() is m:
-        m.read_numbers.add(member.name)
-        if not isnan(numbers.get(member.name, nan)):
-            raise InputError(f"{member.name} is read before it is in the model, so it cannot be set. Add it first.")
+def _require_not_given(m: Any, part: Any, numbers: Mapping[str, float]) -> None:
+    """Refuse a value for a Param that may have been read before it joined the model, when it had no name yet."""
+    for member in inputs_in(part) if part.model() is m else ():
+        if is_member(member.name):
+            m.read_numbers.add(member.name)
+            if not isnan(numbers.get(member.name, nan)):
+                raise InputError(
+                    f"{member.name} is built before it is in the model, so it cannot be set. Add it first."
+                )
 
 
 def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) -> None:
@@ -145,24 +143,25 @@ def apply_extension(m: Any, extension: Extension, numbers: Mapping[str, float]) 
         later(require_sound, m, part)
 
     def reading(member: Any) -> None:
-        if member.model() is not m:
-            later(_require_not_given, m, member, numbers)
-        elif member.parent_component().mutable:
+        if member.model() is m and (member.is_variable_type() or member.parent_component().mutable):
             m.read_numbers.add(name := member.name)
-            if is_member(name):
+            if is_member(name) and not member.is_variable_type():
                 give_value(member, numbers)
 
-    watcher = Watcher(
-        adding=partial(_make_room, m),
-        added=added,
-        assigning=partial(_require_heeded, m, held),
-        appended=partial(later, require_readable, m),
-        made_constraint=partial(later, _require_in_model),
-        reading=reading,
-    )
+    observer = Observer(partial(_make_room, m), added, partial(_require_heeded, m, held), reading)
+    lists = [m.costs, m.demand_factors, *period_factors.values()]
     with blamed_on(extension), _quiet_pyomo():
-        with watching(m, watcher):
+        for each in lists:
+            each.told = partial(later, require_readable, m)
+        with observed(m, observer):
             returned = function(m)
+        for each in lists:
+            each.told = None
+        for part in observer.unobserved:
+            _require_not_given(m, part, numbers)
+        for place in dropped_constraints(extension):
+            with blamed_at([place]):
+                raise InputError("this Constraint is never added to the model. Write m.NAME = pyo.Constraint(...).")
         if isinstance(returned, pyo.Block) and returned.model() is not m:
             raise InputError("it returns another model. Change the one that it is given.")
         if getattr(returned, "is_expression_type", bool)() and not returned.is_component_type():

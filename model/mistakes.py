@@ -1,13 +1,17 @@
 """What an extension may leave in the model that the search would ignore, misread or choke on."""
 
+import ast
 from collections.abc import Iterator, Mapping
 from math import isnan
+from textwrap import dedent
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.dae import ContinuousSet, DerivativeVar, Integral
 from pyomo.gdp import Disjunct, Disjunction
 
+from releaseopt.data.cases.extension import Extension
+from releaseopt.data.cases.extension_code import sources_of
 from releaseopt.data.errors import InputError
 from releaseopt.model.profit import COSTS
 
@@ -92,3 +96,26 @@ def require_usable(m: Any, numbers: Mapping[str, float]) -> None:
             raise InputError(
                 f"{part.name} is now defined by itself. Use its parts, or for its old formula, m.{part.name}.expr."
             )
+
+
+def _is_new_constraint(node: ast.AST) -> bool:
+    called = node.func if isinstance(node, ast.Call) else None
+    return getattr(called, "attr", getattr(called, "id", None)) == "Constraint"
+
+
+def dropped_constraints(extension: Extension) -> Iterator[tuple[str, int]]:
+    """Find the file and line of each Constraint that is made and then never used.
+
+    Such a Constraint touches the model nowhere, so only the extension's source can show it.
+    """
+    for file, source, first_line in sources_of(extension):
+        try:
+            nodes = list(ast.walk(ast.parse(dedent(source))))
+        except SyntaxError:  # the lines around a lambda
+            continue
+        used = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)}
+        for node in nodes:
+            if isinstance(node, ast.Expr | ast.Assign) and _is_new_constraint(node.value):
+                targets = getattr(node, "targets", [])
+                if all(isinstance(each, ast.Name) and each.id not in used for each in targets):
+                    yield file, first_line + node.lineno - 1

@@ -67,6 +67,13 @@ def _beside(file: str, module: str) -> str:
     return str(Path(file).with_name(f"{module}.py"))
 
 
+def sources_of(extension: Extension) -> list[tuple[str, str, int]]:
+    """List the extension's code as (file, text, the number of the text's first line)."""
+    code = getattr(function_of(extension), "__code__", None) if extension.pickled else None
+    own = (extension.path, extension.source, code.co_firstlineno if code else 1)
+    return [own, *((_beside(extension.path, name), text, 1) for name, text in extension.imported.items())]
+
+
 def _place(extension: Extension, error: BaseException) -> str:
     shown = {extension.path: extension.name if extension.pickled is None else extension.path}
     shown["<dynamic-code>"] = shown[extension.path]  # what cloudpickle calls a copied function's file
@@ -80,7 +87,7 @@ def _place(extension: Extension, error: BaseException) -> str:
 
 
 def _cause(error: BaseException) -> str:
-    text = " ".join((error.msg if isinstance(error, SyntaxError) else str(error)).split()).replace("_Watched", "")
+    text = " ".join((error.msg if isinstance(error, SyntaxError) else str(error)).split())
     if isinstance(error, InputError):
         return text[:_LONGEST_CAUSE]
     for pattern, plainly in _USUAL.items():

@@ -55,8 +55,6 @@ def least_survival(growth: Growth) -> float:
 
 def hazard(m: Any, time: Term) -> Term:
     survival, guard = _survival(m.structure.growth)
-    if isinstance(time, int) and time == 0:
-        return 0.0
     if survival and survival[0] == "exp":
         return -_at(m, survival[1], time)
     return -log(((_at(m, survival, time) if survival else 1 - found(m, time) / total(m)) + guard) / (1 + guard))

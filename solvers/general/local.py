@@ -15,7 +15,7 @@ from releaseopt.solvers.bridge.methods import CONVERGED, condition_of, options_f
 from releaseopt.solvers.bridge.nlpsol import Ending
 from releaseopt.solvers.bridge.program import Job, Program
 from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.searching.terrain import OBJECTIVE, Points, Problems
+from releaseopt.solvers.general.searching.terrain import MET, OBJECTIVE, Points, Problems
 from releaseopt.solvers.general.space import Requirement
 
 _ROOM = 1e-10  # given to requirements that leave IPOPT no interior
@@ -76,8 +76,14 @@ def judged(opened: Opened, given: Problems, owner: Array, start: Array, stated: 
     z = np.clip(whole, low, high)
     # An interior-point method ends a hair inside the limits that bind.
     is_held = (job_low == job_high) & (np.abs(z - start) <= 2e-3 * sizes)
-    stays = ((start <= low) | (start >= high)) & ((np.abs(z - start) <= 1e-9 * sizes) | is_held)
+    drift = np.where((start <= low) | (start >= high), np.abs(z - start) / sizes, np.inf)
+    stays = (drift <= 1e-9) | (is_held & np.isfinite(drift))
     points = opened.terrain.evaluated(given, owner, np.where(stays, start, z))
+    # It ends further inside a limit at which the objective is flat, so the limit itself is tried too.
+    if ((is_near := drift <= 1e-3) & ~stays).any():
+        back = opened.terrain.evaluated(given, owner, np.where(stays | is_near, start, z))
+        no_worse = np.flatnonzero((back.value <= points.value) & (back.violation <= np.maximum(points.violation, MET)))
+        points.put(no_worse, back.take(no_worse))
     points.violation = np.nan_to_num(np.maximum(points.violation, crossing.max(axis=1, initial=0)), nan=np.inf)
     return points
 

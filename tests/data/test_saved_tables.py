@@ -271,7 +271,8 @@ def test_a_history_reads_back_or_is_refused_but_is_never_another(steps, data):
         faults = read_faults(saved(gzip.compress(content) if one_of(False, True) else content))
     except InputError:
         event("refused")
-        assert counts[-1] == sum(counts[:-1])  # only a last row that looks like a total is in doubt
+        # Spaces leave doubt about where a cell ends. Otherwise only a last row that looks like a total is in doubt.
+        assert kind in (" ", "aligned") or counts[-1] == sum(counts[:-1])
     else:
         assert (list(faults.times), list(faults.counts)) == (times, counts)
 

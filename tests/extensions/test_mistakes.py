@@ -27,8 +27,6 @@ def written(*lines, name="mine.py"):
         ("m.costs.append(5 if m.release_time > 3 else 0)", "Write a Constraint"),
         ("m.costs.append(m.price ^ 2)", "not a power"),
         ("m.costs.append(pyo.value(m.release_time))", "no value until"),
-        ("m.costs.append(pyo.floor(m.release_time))", "moves in steps"),
-        ("m.c = pyo.Constraint(expr=pyo.ceil(m.price) <= 9)", "moves in steps"),
         ("m.f = pyo.ExternalFunction(abs)", "ExternalFunction"),
         ("m.costs.append(m.relase_time)", "Did you mean release_time"),
         ("m.costs.append(m.P)", "Did you mean price"),

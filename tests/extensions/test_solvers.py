@@ -64,7 +64,7 @@ def test_the_other_formats_hold_the_extension(name):
 
 def test_a_format_that_lacks_a_function_says_so():
     with pytest.raises(InputError, match="cannot hold this model"):
-        export_model(TANDEM.extend(lambda m: m.costs.append(pyo.tanh(m.price))), Path("model.bar"))
+        export_model(TANDEM.extend(lambda m: m.costs.append(pyo.atan(m.price))), Path("model.bar"))
 
 
 def test_scip_names_what_it_cannot_bound():

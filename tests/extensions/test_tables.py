@@ -88,7 +88,7 @@ def test_every_piece_has_the_same_columns(suffix, monkeypatch):
     assert list(results["status"]) == ["invalid", "infeasible", "optimal"]
     assert results["profit"][2] == pytest.approx(PROFIT, abs=0.1)
     assert results["support_staff"][2] == pytest.approx(25.491, abs=1e-3)
-    assert list(results["evidence"].notna()) == [False, False, True]
+    assert list(results["evidence"].notna()) == [False, True, True]
 
 
 def test_an_extension_that_fails_on_one_row_costs_that_row():
@@ -112,7 +112,7 @@ def test_a_solver_that_cannot_take_the_model():
         return {each.solver for each in chosen_solvers(table, None, Settings())}
 
     assert by_default(CASE) == by_default(TANDEM) - {"reduced"}
-    assert by_default(TANDEM.extend(whole)) == {"scip"}
+    assert by_default(TANDEM.extend(whole)) == {"ipopt", "scip"}
     with pytest.raises(InputError, match="Use --solver ipopt"):
         sweep(CASE, {"warranty": [24]}, "reduced", jobs=2)
     results = compare(CASE, solvers=["reduced", "ipopt"])

@@ -96,7 +96,7 @@ def test_advice_names_only_a_remedy_that_works():
 
 LABELS = st.sampled_from(["Total", "TOTAL:", "Gesamt", "合計", "Jumlah", "All weeks", "Σ", ""])
 KNOWN_LABELS = {"Total", "TOTAL:", "Gesamt"}
-QUESTIONS = "is the sum of the others|time stands still|never falls|goes up by one"
+QUESTIONS = "is the sum of the others|time stands still|time runs backwards|never falls|goes up by one"
 
 
 def assert_reads_as(rows, times, cumulative, clarified):
@@ -148,7 +148,9 @@ def test_failures_with_a_total_and_helpers_are_the_same_unless_ambiguous(gaps, l
     has_total = data.draw(st.booleans())
     # These headers may stand over counts as well as over a running number.
     is_ambiguous = serial in ("FC", "Failures", "Defect count") or (has_total and label not in KNOWN_LABELS)
-    clarified = [["Failure number" if name == serial else name for name in rows[0]], *rows[1:-1]]
+    is_ambiguous |= "Failures per day" in rows[0] and that_day[-1] == count  # all on one day, so it runs 1, 2, 3
+    kept = [[cell for name, cell in zip(rows[0], row, strict=True) if name != "Failures per day"] for row in rows]
+    clarified = [["Failure number" if name == serial else name for name in kept[0]], *kept[1:-1]]
     assert_reads_as(
         rows if has_total else rows[:-1], times, list(range(1, count + 1)), clarified if is_ambiguous else None
     )

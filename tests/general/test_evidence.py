@@ -43,7 +43,7 @@ def test_a_search_that_the_time_limit_ends_says_so():
 def test_a_plan_that_only_one_start_found_says_so():
     def narrow_well(m):
         m.x = pyo.Var(range(10), bounds=(0, 10), initialize=7)
-        well = pyo.exp(-sum((x - 7) ** 2 for x in m.x.values()) / 0.01)
+        well = pyo.exp(-sum((x - 7) ** 2 for x in m.x.values()) / 1e-4)
         m.costs.append(sum(1e3 * (x - 2) ** 2 for x in m.x.values()) - 1e7 * well)
 
     plan = solve(TANDEM.replace(T=21, P=1670).extend(narrow_well))

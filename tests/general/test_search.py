@@ -185,3 +185,26 @@ def test_a_cost_can_be_replaced(extension):
 def test_a_feasible_plan_is_not_lost_where_a_target_has_no_slope():
     case = load_case("okumoto_goel").replace(curve="weibull", c=0.5, C2=10, F0=1e49)
     assert solve(case).total_cost == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ordered_launches_with_seasonal_costs(seed):
+    random, case = np.random.default_rng(seed), load_case("okumoto_goel")
+    phases, sizes, season = random.uniform(0, 6, 3), random.uniform(300, 1800, 3), 5.0 * random.integers(4, 11)
+
+    def cost(launch, time, cos):
+        return sizes[launch] * (1 + cos(2 * np.pi * time / season + phases[launch])) + 4 * time
+
+    def launches(m):
+        m.t = pyo.Var(range(3), bounds=(0, 1e7))
+        m.apart = pyo.Constraint(
+            range(3), rule=lambda m, i: m.t[i] >= (m.t[i - 1] if i else m.release_time) + season / 5
+        )
+        m.costs.append(sum(cost(i, m.t[i], pyo.cos) for i in m.t))
+
+    # Dynamic programming over a grid of times.
+    times, gap = np.arange(0, 400, 1e-3), round(season / 5 / 1e-3)
+    least = 1000 + 49_000 * np.exp(-0.05 * times) + 50 * times
+    for launch in range(3):
+        least = np.r_[np.full(gap, np.inf), np.minimum.accumulate(least)[:-gap]] + cost(launch, times, np.cos)
+    assert solve(case.extend(launches)).total_cost == pytest.approx(least.min(), rel=1e-6)

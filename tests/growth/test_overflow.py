@@ -55,8 +55,8 @@ def test_the_plan_is_that_of_the_stable_form(name):
 
 
 def test_the_fit_is_that_of_the_stable_form():
-    written = fit("tandem", curves=[curve_of(SHARES["product"][0])]).iloc[0]
-    stable = fit("tandem", curves=["exponential"]).iloc[0]
+    written = fit("tandem", [curve_of(SHARES["product"][0])]).iloc[0]
+    stable = fit("tandem", ["exponential"]).iloc[0]
     names = ["initial_faults", "detection_rate", "log_likelihood", "remaining_faults"]
     assert list(written[names]) == pytest.approx(list(stable[names]), rel=1e-5)
 

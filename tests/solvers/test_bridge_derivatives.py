@@ -36,7 +36,7 @@ def test_wide_rows_return_to_their_places(seed, wide):
 def test_a_mutable_power_has_its_value_slope_and_curvature(at, power, expected):
     m = pyo.ConcreteModel()
     m.x, m.p = pyo.Var(domain=pyo.Integers), pyo.Param(initialize=7, mutable=True)
-    walker = Walker(integers=True)
+    walker = Walker(discrete=True)
     value = walker.walk_expression(m.x**m.p)
     x, p = walker.variables[m.x], walker.parameters[m.p]
     curvature, slope = ca.hessian(value, x)

@@ -43,8 +43,10 @@ def test_named_expressions_are_written_out_unless_the_user_asks_for_them():
 
 @pytest.mark.parametrize("suffix", [".nl", ".bar"])
 def test_a_file_for_a_global_solver_has_no_tanh(suffix):
-    export_model(TANDEM.replace(curve="gumbel", c=2, max_failure_intensity=0.5), path := Path(f"model{suffix}"))
-    assert "failure_intensity" in path.read_text()
+    case = TANDEM.replace(curve="gumbel", c=2, max_failure_intensity=0.5)
+    export_model(case, gams := Path("model.gms"))
+    export_model(case, path := Path(f"model{suffix}"))
+    assert "tanh" in gams.read_text()
     assert "tanh" not in path.read_text()
 
 

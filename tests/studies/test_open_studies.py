@@ -147,9 +147,9 @@ def test_the_solver_is_chosen_unless_it_is_named():
         m.costs.append(1e5 * m.teams)
 
     assert [quick_solver(each) for each in (TANDEM, TANDEM.extend(nothing))] == ["reduced", "ipopt"]
-    assert quick_solver(TANDEM.extend(whole)) == "enumeration"
-    assert quick_solver(TANDEM.extend(whole).extend(lambda m: m.teams.setub(1000))) == "scip"
-    quick, proven = (solve(TANDEM.extend(whole), each) for each in ("enumeration", "scip"))
+    assert quick_solver(TANDEM.extend(whole)) == "ipopt"
+    assert quick_solver(TANDEM.extend(whole), "scip") == "scip"
+    quick, proven = (solve(TANDEM.extend(whole), each) for each in ("ipopt", "scip"))
     assert (quick.teams, quick.profit) == pytest.approx((proven.teams, proven.profit), rel=1e-7)
 
 

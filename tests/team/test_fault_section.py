@@ -80,7 +80,8 @@ def test_a_checkpoint_of_another_export_is_refused():
     import pyarrow as pa
 
     def opened():
-        return Checkpoint(Path("out.csv"), make_record(load_case("team/my.toml"), {"sha256": ""}, {}, {}), True)
+        record = make_record(load_case("team/my.toml"), {"sha256": ""}, {}, {})
+        return Checkpoint(Path("out.csv"), record, True, lambda part: part)
 
     with pytest.raises(KeyboardInterrupt), opened() as checkpoint:
         checkpoint.add(pa.table({"status": ["optimal"]}))

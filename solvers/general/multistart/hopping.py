@@ -24,7 +24,7 @@ _GAIN = 1e-9
 # The starts without a gain after which the search ends: at least; more for each local optimum that it has seen; and
 # at most, which grows with the number of decisions.
 _LEAST_PATIENCE, _PATIENCE_PER_OPTIMUM = 7, 12
-_MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 30, 5, 50
+_MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 200, 5, 50
 _PATIENCE_WHILE_INFEASIBLE = 3  # for our own terms; each requirement then has a full search of its own
 _MOST_RESOLVES = 30
 _MOVE_LIMIT = 6.0  # in sizes, of a decision whose size a term gives
@@ -217,6 +217,8 @@ class BasinHopping:
             if lines < (wanted := _MANY_LINES if self._optima_seen() > 1 else _FEW_LINES):
                 lines, suggested = wanted, self._suggestions(wanted, line_points)
             start = suggested.pop(0) if suggested and turn % 2 == 0 else self._moves(u)
+            if np.allclose(start, u, rtol=1e-6, atol=0):  # as after a swap of equal members, which would only agree
+                continue
             moves_time_alone = np.flatnonzero(start != u).tolist() == [self._opened.terrain.time]
             yield start, moves_time_alone and len(u) > 1 and not self._is_tied
 

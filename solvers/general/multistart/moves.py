@@ -8,6 +8,7 @@ from releaseopt.solvers.general.searching.terrain import Problems, Terrain
 
 # How far below and above its size a decision is drawn, if a term gives that size; and if it was measured.
 _HINTED_RANGE, _MEASURED_RANGE = (1 / 3, 4.0), (1 / 20, 20.0)
+_PERTURBATION = 0.35  # the standard deviation of a factor's logarithm
 
 
 def drawn(terrain: Terrain, given: Problems, best: Array, uniform: Array) -> Array:
@@ -84,6 +85,11 @@ class RandomMoves:
         else:
             u[group] = self._draw(u)[group]
 
+    def _perturb(self, u: Array) -> None:
+        """Multiply about half of the decisions by random factors, which have a common part so that an order is kept."""
+        logs = _PERTURBATION * (self._random.normal() + 0.5 * self._random.normal(size=len(u)))
+        u *= np.where((self._random.random(len(u)) < 0.6) & ~self._terrain.integers, np.exp(logs), 1)
+
     def _step_integers(self, u: Array) -> None:
         chosen = self._random.choice(np.flatnonzero(self._terrain.integers), self._random.integers(1, 4))
         steps = self._random.choice([-1, 1], len(chosen))
@@ -96,7 +102,8 @@ class RandomMoves:
         """Give the next start. The kinds of move take turns."""
         terrain, problem, u = self._terrain, self._problem, best.copy()
         moves = [self._redraw_all, self._swap, self._redraw_all, self._switch_on_or_off, self._redraw_time]
-        moves += [self._redraw_group, self._swap] + [self._step_integers] * (3 if terrain.integers.any() else 0)
+        moves += [self._redraw_group, self._swap, self._perturb, self._perturb]
+        moves += [self._step_integers] * (3 if terrain.integers.any() else 0)
         (moves[self._count % len(moves)] if self._families else self._redraw_time)(u)
         self._count += 1
         u = np.clip(u, problem.low[0], problem.high[0])
