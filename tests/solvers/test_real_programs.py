@@ -149,4 +149,5 @@ def test_scip_reads_a_model_with_tanh_and_accepts_our_optimum(name):
 
 def test_scip_solves_a_file_with_tanh():
     path, case = program("scip"), load_case("okumoto_goel").replace(curve="frechet", c=2, T_min=1, T_max=1000)
+    Path("scip.set").write_text("limits/gap = 1e-3")  # its default, a gap of 0, takes minutes
     assert objective_from_nl_file(case, path) == pytest.approx(solve(case).total_cost, rel=1e-5)
