@@ -72,7 +72,7 @@ def solved(name):
     return case, pytest.approx(objective_of(case, plan), rel=5e-7)
 
 
-def objective_from_nl_file(case, command):
+def objective_from_nl_file(case, command, solved_codes=range(100)):
     """Start away from the optimum, so that the solver has to find it. Our model then evaluates its answer."""
     export_model(case, Path("model.nl"))
     text, count = re.subn(
@@ -85,7 +85,7 @@ def objective_from_nl_file(case, command):
     Path("model.nl").write_text(text + halves[1])
     subprocess.run([command, "model.nl", "-AMPL"], check=True, capture_output=True, timeout=120)
     values, ending = Path("model.sol").read_text().split("objno")
-    assert int(ending.split()[1]) < 100, values[:200]  # AMPL's codes for "solved"
+    assert int(ending.split()[1]) in solved_codes, values[:200]
     model, names = build_model(case), Path("model.col").read_text().split()
     for name, value in zip(names, values.split()[-len(names) :], strict=True):
         model.find_component(name).set_value(float(value), skip_validation=True)
@@ -150,4 +150,5 @@ def test_scip_reads_a_model_with_tanh_and_accepts_our_optimum(name):
 def test_scip_solves_a_file_with_tanh():
     path, case = program("scip"), load_case("okumoto_goel").replace(curve="frechet", c=2, T_min=1, T_max=1000)
     Path("scip.set").write_text("limits/gap = 1e-3")  # its default, a gap of 0, takes minutes
-    assert objective_from_nl_file(case, path) == pytest.approx(solve(case).total_cost, rel=1e-5)
+    at_the_gap = objective_from_nl_file(case, path, solved_codes=[409])  # SCIP's code for reaching that gap
+    assert at_the_gap == pytest.approx(solve(case).total_cost, rel=1e-5)
