@@ -20,13 +20,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from releaseopt.data.cases.case import Case
+    from releaseopt.cases.case import Case
     from releaseopt.data.errors import InputError
     from releaseopt.data.faults.file import read_faults
     from releaseopt.fitting.averaging.forecast import forecast
     from releaseopt.fitting.calibrate import calibrate
     from releaseopt.fitting.comparison.table import fit
     from releaseopt.fitting.loading import load_case
+    from releaseopt.model.extensions.fault_types import fault_types
     from releaseopt.model.growth.definition import curve
     from releaseopt.report.notebook.plotting import plot
     from releaseopt.report.notebook.reporting import report
@@ -48,6 +49,7 @@ __all__ = [
     "calibrate",
     "compare",
     "curve",
+    "fault_types",
     "fit",
     "forecast",
     "frontier",
@@ -69,6 +71,7 @@ _HOMES = {
     "build_model": "solvers.modelling",
     "calibrate": "fitting.calibrate",
     "compare": "studies.compare",
+    "fault_types": "model.extensions.fault_types",
     "fit": "fitting.comparison.table",
     "forecast": "fitting.averaging.forecast",
     "curve": "model.growth.definition",

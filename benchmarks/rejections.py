@@ -8,10 +8,10 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.goodness import goodness
 from releaseopt.fitting.diagnostics import expected
 from releaseopt.fitting.estimate import criterion_for, estimate, estimate_each
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 DRAWS = 2000
-CURVE, RATE, SHAPE = CURVES["weibull"], 2.0, 1.4
+CURVE, RATE, SHAPE = CLASSIC_CURVES["weibull"], 2.0, 1.4
 generator = np.random.default_rng(0)
 
 

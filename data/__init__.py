@@ -1,1 +1,1 @@
-"""The case schema, file readers and writers, and the bundled data."""
+"""Readers and writers of files, and the bundled fault data. It knows nothing of the model."""

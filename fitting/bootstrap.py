@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from releaseopt.cases.case import parameters_of
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import parameters_of
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.schema import as_number
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.calibrate import Calibration
 from releaseopt.fitting.estimate import SEARCH_INTERVALS, criterion_for, estimate_each
 from releaseopt.fitting.general.estimate import estimate_draws
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.schema import as_number
 
 _DRAWS_AT_ONCE = 1_000
 
@@ -21,7 +21,7 @@ def _refitted(done: Calibration, history: Faults, counts: Array) -> tuple[Array,
     best = done.fits[0]
     if best.process:
         return estimate_draws(best.process, done.method, history, counts, best.estimates)
-    criterion = criterion_for(history, CURVES[best.curve], done.method, best.efficiency)
+    criterion = criterion_for(history, CLASSIC_CURVES[best.curve], done.method, best.efficiency)
     found = estimate_each(replace(criterion, counts=counts))
     usable = ~(found.no_growth | found.abrupt | found.failed) & counts.any(axis=1)
     return np.column_stack([found.scale * (1 - done.error_generation), found.rate, found.shape]), usable

@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case, additions_of, require_case
-from releaseopt.data.cases.growth import AVERAGE, CONFIDENCE
-from releaseopt.data.cases.origin import Fitted, with_origin
-from releaseopt.data.cases.parameter import FREE
-from releaseopt.data.cases.schema import CURVE_NAMES, ENDLESS, GROWTH_NAMES, plain_word
+from releaseopt.cases.case import Case, additions_of, require_case
+from releaseopt.cases.origin import Fitted, with_origin
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.headers import same_unit
@@ -22,6 +19,10 @@ from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
 from releaseopt.fitting.doubts import Doubts, doubts_of
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.selection import Curves
+from releaseopt.model.growth.curve import AVERAGE, CONFIDENCE
+from releaseopt.model.growth.names import CURVE_NAMES, GROWTH_NAMES, INFINITE_FAILURE
+from releaseopt.model.parameters.parameter import FREE
+from releaseopt.model.parameters.schema import plain_word
 
 
 class NoGrowthError(InputError):
@@ -157,7 +158,7 @@ def calibration(
     best = fits[0]
     message = f"No plan can be made: the {best.curve} fit is {best.status}. {best.message}"
     if best.status == "no_growth" and laplace(faults) <= GROWTH_BELOW:
-        message += _endless_remedy(faults, fitted(ENDLESS))
+        message += _endless_remedy(faults, fitted(INFINITE_FAILURE))
     raise NoGrowthError(message, fits)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.curves import Curve
+from releaseopt.model.growth.classic import ClassicCurve
 
 METHODS = ("mle", "lse")
 _SLAB = 30_000  # values per pass, so that temporaries stay in the cache
@@ -19,7 +19,7 @@ _SLAB = 30_000  # values per pass, so that temporaries stay in the cache
 class Criterion:
     """One or more histories that share their times: `counts` has a row for each."""
 
-    curve: Curve
+    curve: ClassicCurve
     method: str
     efficiency: float
     anchor: float

@@ -9,7 +9,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.criteria import Criterion
 from releaseopt.fitting.estimate import criterion_for, estimate
-from releaseopt.model.curves import Curve
+from releaseopt.model.growth.classic import ClassicCurve
 
 HELD_OUT = 0.2
 # Below this, a one-sided test at 5% finds that faults are becoming rarer.
@@ -30,7 +30,7 @@ def laplace(faults: Faults) -> float:
     return float((faults.counts @ middles + hits @ (times - 0.5)) / math.sqrt(variance)) if variance else 0.0
 
 
-def expected(curve: Curve, efficiency: float, scale: float, rate: float, shape: float, times: Array) -> Array:
+def expected(curve: ClassicCurve, efficiency: float, scale: float, rate: float, shape: float, times: Array) -> Array:
     """m(t)"""
     with np.errstate(all="ignore"):
         return np.asarray(-scale * np.expm1(-efficiency * curve.hazard(rate * times, shape)))
@@ -58,7 +58,9 @@ def held_out_error(faults: Faults, criterion: Criterion) -> float:
     return math.nan if found.failed.item() else float(np.sqrt(np.mean(errors**2)))
 
 
-def on_log_scale(curve: Curve, efficiency: float, values: tuple[float, float, float]) -> tuple[Mean, Array, Array]:
+def on_log_scale(
+    curve: ClassicCurve, efficiency: float, values: tuple[float, float, float]
+) -> tuple[Mean, Array, Array]:
     """The curve as a function of ln(x + shift), the point of `values`, and the shift."""
     # The logistic curve's β can be zero, so its scale is ln(1 + β).
     shift = np.array([0, 0, curve.name == "logistic"], dtype=float)

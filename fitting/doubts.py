@@ -9,7 +9,7 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.goodness import goodness
 from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
 from releaseopt.fitting.fit import Fit, fit_curves
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 MISFIT_BELOW = 0.01
 _CLEARLY_BOUNDED = 2.0
@@ -46,7 +46,7 @@ def _endless_gap(faults: Faults, fits: list[Fit], method: str) -> float:
 
     endless = endless_aic(faults)
     # A named curve may lose only because it is the wrong one, which says nothing of the total.
-    if gap(fits) < _CLEARLY_BOUNDED and (not CURVES.keys() <= {each.curve for each in fits} or method != "mle"):
+    if gap(fits) < _CLEARLY_BOUNDED and (not CLASSIC_CURVES.keys() <= {each.curve for each in fits} or method != "mle"):
         return gap(fit_curves(faults, "all", "mle", fits[0].efficiency))
     return gap(fits)
 

@@ -8,7 +8,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.ascent import ascend
 from releaseopt.fitting.criteria import Criterion
-from releaseopt.model.curves import Curve
+from releaseopt.model.growth.classic import ClassicCurve
 
 SEARCH_INTERVALS = 200  # a longer history is searched in this many, and then polished in full
 _U_GRID = np.array([-20, -12, -7, -4, -2.5, -1.5, -0.8, -0.2, 0.3, 0.8, 1.3, 1.8, 2.4, 3.2, 4.5, 6.5])
@@ -31,7 +31,7 @@ class Estimates:
     failed: Array
 
 
-def _box(curve: Curve) -> tuple[Array, Array]:
+def _box(curve: ClassicCurve) -> tuple[Array, Array]:
     low, high = np.log(curve.shape_range)
     return np.array([_U_GRID[0], low]), np.array([_U_GRID[-1], high])
 
@@ -98,7 +98,7 @@ def _judged(criterion: Criterion, points: Array, heights: Array) -> Estimates:
     return Estimates(scale, rate, shape, no_growth & ~failed, exponential & ~no_growth & ~abrupt, abrupt, failed)
 
 
-def criterion_for(faults: Faults, curve: Curve, method: str, efficiency: float) -> Criterion:
+def criterion_for(faults: Faults, curve: ClassicCurve, method: str, efficiency: float) -> Criterion:
     # Some fault came after the anchor, so −ln S^k is of modest size there however long the quiet tail is.
     last = int(np.flatnonzero(faults.counts + faults.hits)[-1])
     anchor = faults.times[max(last - 1, 0)] or faults.end

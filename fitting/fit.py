@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import Growth
-from releaseopt.data.cases.schema import CURVE_NAMES, PARAMETERS
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting import diagnostics
@@ -20,7 +18,10 @@ from releaseopt.fitting.general.process import Process
 from releaseopt.fitting.general.space import space_of
 from releaseopt.fitting.general.status import ABRUPT, NO_GROWTH, status_of
 from releaseopt.fitting.selection import Curves, selected
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.names import CURVE_NAMES
+from releaseopt.model.parameters.schema import PARAMETERS
 
 GROWTH = ("initial_faults", "detection_rate", "inflection", "shape")
 _SCORES = ("log_likelihood", "aic", "bic", "sse", "holdout_rmse", "remaining_faults")
@@ -53,11 +54,11 @@ class Fit:
 
     @property
     def is_endless(self) -> bool:
-        return self.process is not None and self.process.growth.total == "endless"
+        return self.process is not None and self.process.growth.is_infinite
 
     def expected(self, times: Array) -> Array:
         if self.process is None:
-            return diagnostics.expected(CURVES[self.curve], self.efficiency, *self.values, times)
+            return diagnostics.expected(CLASSIC_CURVES[self.curve], self.efficiency, *self.values, times)
         with np.errstate(all="ignore"):
             return self.process.expected(dict(zip(self.names, self.estimates, strict=True)), times)
 
@@ -92,7 +93,7 @@ def _verdict(found: Estimates) -> tuple[str, str]:
 
 
 def _fit_curve(faults: Faults, name: str, method: str, fix_probability: float, error_generation: float) -> Fit:
-    curve, efficiency = CURVES[name], fix_probability * (1 - error_generation)
+    curve, efficiency = CLASSIC_CURVES[name], fix_probability * (1 - error_generation)
     if method == "mle" and faults.times[0] == 0 and (name == "delayed_s" or not curve.smooth_at_zero):
         return Fit(name, "failed", _NO_DENSITY)
     criterion = criterion_for(faults, curve, method, efficiency)
@@ -140,7 +141,7 @@ def _fit_growth(faults: Faults, process: Process, method: str) -> Fit:
     numbers["bic"] = len(names) * math.log(observations) - 2 * likelihood
     if usable := bool(found.verdicts.usable[0]):
         numbers |= values | {"holdout_rmse": found.held_out_error}
-        numbers |= {} if process.growth.total == "endless" else {"remaining_faults": max(float(left), 0)}
+        numbers |= {} if process.growth.is_infinite else {"remaining_faults": max(float(left), 0)}
         for each, (low, high) in zip(names, found.intervals.tolist(), strict=True):
             numbers |= {f"{each}_low": low, f"{each}_high": high}
     rank = aic if math.isfinite(aic) else math.inf
@@ -154,7 +155,7 @@ def fit_curves(
     method: str,
     fix_probability: float = 1.0,
     error_generation: float = 0.0,
-    own: Iterable[Growth] = (),
+    own: Iterable[FormulaCurve] = (),
 ) -> list[Fit]:
     """Best first: the usable fits by AIC, then the rest. `own` are the curves that came with --extend."""
     chosen = selected(curve, own)

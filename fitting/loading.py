@@ -3,9 +3,9 @@
 import os
 from collections.abc import Iterable
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.case_file import read_case
-from releaseopt.data.cases.extension import Source
+from releaseopt.cases.case import Case
+from releaseopt.cases.case_file import read_case
+from releaseopt.model.extensions.extension import Source
 
 
 def load_case(source: str | os.PathLike[str] = "tandem", *, extend: Source | Iterable[Source] | None = ()) -> Case:

@@ -4,23 +4,24 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from releaseopt.data.cases.extension_code import with_its_curves
-from releaseopt.data.cases.growth import DEFINED, Growth
-from releaseopt.data.cases.schema import CURVE_NAMES, CURVE_SHAPES, plain_word
 from releaseopt.data.errors import InputError, not_one_of
-from releaseopt.model.structure import growth_named
+from releaseopt.model.extensions.running import with_its_curves
+from releaseopt.model.growth.curve import DEFINED, FormulaCurve
+from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES
+from releaseopt.model.parameters.grouping import curve_named
+from releaseopt.model.parameters.schema import plain_word
 
 # A name, one of the words below or a user's curve; or a list of them, which a string may hold between commas.
-Curves = str | Growth | Sequence[str | Growth]
+Curves = str | FormulaCurve | Sequence[str | FormulaCurve]
 _WORDS = ("all", "best", "every")
 
 
-def curves_in(files: Sequence[Path] | None) -> list[Growth]:
+def curves_in(files: Sequence[Path] | None) -> list[FormulaCurve]:
     return [each for source in files or () for each in with_its_curves(source)[1]]
 
 
-def _meant_by(given: Any, own: dict[str, Growth]) -> list[str | Growth]:
-    if isinstance(given, Growth):
+def _meant_by(given: Any, own: dict[str, FormulaCurve]) -> list[str | FormulaCurve]:
+    if isinstance(given, FormulaCurve):
         return [given]
     if not isinstance(given, str):
         raise InputError(f"curve is {given!r}. Give a name, a function marked with @releaseopt.curve, or a list.")
@@ -33,8 +34,8 @@ def _meant_by(given: Any, own: dict[str, Growth]) -> list[str | Growth]:
     return [(DEFINED | own).get(word, word)]
 
 
-def selected(curves: Curves, own: Iterable[Growth] = ()) -> list[str | Growth]:
-    """Each once: the first nine by name, and any other as its `Growth`."""
+def selected(curves: Curves, own: Iterable[FormulaCurve] = ()) -> list[str | FormulaCurve]:
+    """Each once: the first nine by name, and any other as its `FormulaCurve`."""
     listed = list(curves) if isinstance(curves, Iterable) and not isinstance(curves, str) else [curves]
     items = [
         part for each in listed for part in (filter(str.strip, each.split(",")) if isinstance(each, str) else [each])
@@ -43,7 +44,7 @@ def selected(curves: Curves, own: Iterable[Growth] = ()) -> list[str | Growth]:
         raise InputError("--curve names no curve. Give one, a list such as logistic,pnz, all or every.")
     named = {each.name: each for each in own}
     meant = dict.fromkeys(each for item in items for each in _meant_by(item, named))
-    chosen = [growth_named(each) or each if isinstance(each, str) else each for each in meant]
+    chosen = [curve_named(each) if each in CURVE_NAMES.keys() - CURVE_SHAPES else each for each in meant]
     names = [each if isinstance(each, str) else each.name for each in chosen]
     if len(set(names)) < len(names):
         raise InputError(f"Two of the curves are named {max(names, key=names.count)}. Rename one.")

@@ -1,4 +1,8 @@
-"""A list whose sum or product goes into the model anew whenever the list changes."""
+"""The lists of costs and of factors on demand, to which terms and extensions append.
+
+A list's sum or product is kept up to date, and not taken once at the end, because extensions may read a total between
+two appends, as in `m.costs.append(0.1 * m.total_cost.expr)`.
+"""
 
 from collections.abc import Callable, Iterable, MutableSequence
 from numbers import Real
@@ -7,7 +11,9 @@ from typing import Any
 from releaseopt.data.errors import InputError
 
 
-class Combined(MutableSequence[Any]):
+class RunningTotal(MutableSequence[Any]):
+    """A list that passes its `combine`d parts to `use` whenever it changes."""
+
     def __init__(
         self, combine: Callable[..., Any], use: Callable[[Any], None], parts: Iterable[Any] = (), target: Any = None
     ) -> None:

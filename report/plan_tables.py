@@ -1,15 +1,15 @@
 """One plan as rows of text: its decisions, its money and its schedule."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.parameter import FREE
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.cases.case import Case
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.parameter import FREE
 from releaseopt.report.schedule import OF_A_PERIOD
 from releaseopt.report.words import costs_of, figure, money, probability, unit
-from releaseopt.solvers.binding import binding_names
-from releaseopt.solvers.plan import PLAN_FIELDS, Plan, details_of
+from releaseopt.solvers.plan import PLAN_FIELDS, Plan
 from releaseopt.studies.outputs import left_out
 
 _OUTCOMES = ("sales", "unreliability", "faults_removed", "remaining_faults")
@@ -18,11 +18,10 @@ _ROUNDING = 1e-10  # of the largest amount
 _LONGEST_SCHEDULE = 24
 
 
-def _how_set(case: Case, plan: Plan, name: str, held: list[str]) -> str:
+def _how_set(case: Case, plan: Plan, name: str, held: Sequence[str]) -> str:
     """Empty for a quantity that follows from others."""
-    details = details_of(plan)
-    if not (name in details.decisions if details else getattr(case, name) == FREE):
-        is_fixed = details is None or name in details.numbers or (name in DECISIONS and getattr(case, name) != FREE)
+    if name not in plan.details.decisions:
+        is_fixed = name in plan.details.numbers or (name in DECISIONS and getattr(case, name) != FREE)
         return "fixed" if is_fixed else ""
     return next((f"at {name}_{side}" for side in ("max", "min") if f"{name}_{side}" in held), FREE)
 
@@ -33,7 +32,7 @@ def shown(name: str, value: Any) -> str:
 
 def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
     """The decisions, then what follows from them."""
-    held, values, costs = binding_names(case, plan), plan.to_dict(), costs_of(plan)
+    held, values, costs = plan.details.binds, plan.to_dict(), costs_of(plan)
     added = [
         name
         for name, value in values.items()
@@ -63,7 +62,7 @@ def amounts(plan: Plan) -> list[tuple[str, float]]:
     noise = _ROUNDING * max(abs(each) for each in (total, revenue, *(value for _, value in costs)))
 
     def rest(name: str, value: float) -> list[tuple[str, float]]:
-        return [(name, value)] * (abs(value) > noise)
+        return [(name, value)] if abs(value) > noise else []
 
     lines = [*costs, *rest("other costs", total - math.fsum(value for _, value in costs)), ("total_cost", total)]
     if plan.profit is None:

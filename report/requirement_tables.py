@@ -4,11 +4,10 @@ import re
 from math import isfinite
 from typing import Any, NamedTuple
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.schema import TARGETS
+from releaseopt.cases.case import Case
+from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.report.words import figure, probability
-from releaseopt.solvers.binding import binding_names
-from releaseopt.solvers.plan import Plan, Reached, details_of
+from releaseopt.solvers.plan import Plan
 
 _HEADERS = ["required", "reached", "binds", "shadow price"]
 _NEUTRAL = {"min_sales": 0, "max_unreliability": 1}
@@ -40,21 +39,12 @@ def _shadow_prices(plan: Plan) -> dict[str, float | None]:
     }
 
 
-def _reached(case: Case, plan: Plan) -> list[Reached]:
-    if details := details_of(plan):
-        return [each for each in details.requirements if isfinite(each.required)]
-    held = binding_names(case, plan)
-    return [
-        Reached(name, 1 if name.startswith("max") else -1, required, getattr(plan, quantity), name in held)
-        for name, quantity in TARGETS.items()
-        if (required := getattr(case, name)) is not None
-    ]
-
-
 def requirements(case: Case, plan: Plan) -> list[Met]:
     """Each side of each target and inequality. Equations are left out, as every plan meets them exactly."""
     prices, found = _shadow_prices(plan), []
-    for name, side, required, reached, binds in _reached(case, plan):
+    for name, side, required, reached, binds in plan.details.requirements:
+        if not isfinite(required):
+            continue
         price = prices.get(_bare(name))
         if not binds:
             price = 0.0

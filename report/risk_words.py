@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.growth import AVERAGE
+from releaseopt.cases.case import Case
 from releaseopt.data.wording import moment
+from releaseopt.model.growth.curve import AVERAGE
 from releaseopt.report.words import figure, money, per_cent, unit, with_unit
 from releaseopt.solvers.cautions.reach import OUT_OF_REACH, is_remote
 from releaseopt.studies.outputs import measure_of

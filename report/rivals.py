@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.origin import origin_of
+from releaseopt.cases.case import Case
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.wording import moment
 from releaseopt.fitting.calibrate import Calibration
 from releaseopt.report.words import figure, with_unit

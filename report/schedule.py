@@ -3,9 +3,9 @@
 from itertools import pairwise
 from math import fsum
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.report.words import figure, goal_of, money, per_cent
-from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.plan import Plan
 
 OF_A_PERIOD = ("period", "start", "end", "price", "promotion", "sales", "revenue", "rival_share")
 _MOST_LISTED, _STRETCHES = 24, 13
@@ -76,8 +76,8 @@ def _worth(case: Case, plan: Plan) -> str:
 
 
 def period_sentences(case: Case, plan: Plan) -> list[str]:
-    periods, details, said = periods_of(plan), details_of(plan), []
-    if details and "period_price[2]" in details.decisions:
+    periods, said = periods_of(plan), []
+    if "period_price[2]" in plan.details.decisions:
         said += [f"The launch price is {money(periods['price'][0], case)}.", _worth(case, plan)]
     if period_count(plan) > _MOST_LISTED:
         said.append("A row adds up its periods, with the mean price paid and the rival's mean share.")

@@ -3,18 +3,16 @@
 import math
 from datetime import date
 
-from releaseopt.data.cases.case import Case, unit_of
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.cases.case import Case, unit_of, usual_time
 from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
-from releaseopt.model.numbers import usual_time
-from releaseopt.model.profit import COSTS
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.model.profit import COSTS, GOALS
 from releaseopt.solvers.cautions.history import is_still_finding
 from releaseopt.solvers.cautions.reach import is_out_of_reach
-from releaseopt.solvers.plan import Plan, details_of
-from releaseopt.solvers.run import is_open
+from releaseopt.solvers.choice import evaluator
+from releaseopt.solvers.plan import Plan
 
-GOALS = {"profit": "profit", "cost": "total_cost", "time": "release_time"}
 _UNITS = {name: parameter.unit for name, parameter in PARAMETERS.items()}
 _UNITS |= dict.fromkeys(("revenue", *COSTS, "total_cost", "profit", "single_price_profit"), "money")
 _UNITS |= {"sales": "units", "remaining_faults": "faults", "faults_removed": "faults"}
@@ -76,14 +74,10 @@ def spoken(goal: str) -> str:
 
 def goal_of(case: Case, plan: Plan) -> tuple[str, bool]:
     """The result field that holds the objective, and whether more of it is better."""
-    if details := details_of(plan):
-        return details.goal, details.maximises
-    if is_open(case) and plan.status != "invalid":
-        from releaseopt.solvers.general.evaluate import model_of
-
-        opened = model_of(case)
-        return opened.readout.goal, opened.program.sense < 0
-    return GOALS[case.objective], case.objective == "profit"
+    if plan.status == "invalid":  # it has no model
+        return GOALS[case.objective], case.objective == "profit"
+    known = plan.details if plan.status == "optimal" else evaluator(case)
+    return known.goal, known.maximises
 
 
 def _is_replaced(case: Case, plan: Plan) -> bool:
@@ -104,8 +98,7 @@ def replaced_objective(case: Case, plan: Plan) -> list[str]:
 
 
 def _prices(case: Case, plan: Plan) -> str:
-    details = details_of(plan)
-    decisions = details.decisions if details else {}
+    decisions = plan.details.decisions
     by_period = [value for name, value in decisions.items() if name.startswith(("price[", "period_price["))]
     ends = dict.fromkeys(money(end(by_period), case) for end in (min, max) if by_period)
     if len(ends) > 1:
@@ -115,14 +108,14 @@ def _prices(case: Case, plan: Plan) -> str:
 
 
 def _reliability(case: Case, plan: Plan) -> str:
-    value = getattr(plan, "reliability", None)
+    value = plan.reliability
     if case.mission_time is None or value is None:
         return ""
     return f" Its reliability, the chance of no failure in {span(case.mission_time, case)}, is {probability(value, 2)}."
 
 
 def _testing_on(case: Case, plan: Plan) -> str:
-    length = getattr(plan, "extra_testing", None) if case.extra_testing == "free" else case.extra_testing or None
+    length = plan.extra_testing if case.extra_testing == "free" else case.extra_testing or None
     if length is None:
         return ""
     if length <= 1e-6 * usual_time(case):
@@ -194,8 +187,7 @@ def evidence_lines(plan: Plan) -> list[str]:
 
 def costs_of(plan: Plan) -> list[str]:
     """The named parts of total_cost."""
-    details = details_of(plan)
-    return [name for name in (details.costs if details else COSTS) if getattr(plan, name) is not None]
+    return [name for name in plan.details.costs if getattr(plan, name) is not None]
 
 
 def caution_lines(plan: Plan) -> list[str]:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.case_file import is_of_own_curve
-from releaseopt.data.cases.schema import find_name
-from releaseopt.data.cases.team.fault_section import FITTED
+from releaseopt.cases.case import Case
+from releaseopt.cases.case_file import is_of_own_curve
+from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
+from releaseopt.model.parameters.schema import find_name
 from releaseopt.scripts.groups import was_typed
 from releaseopt.scripts.options import CaseOptions, Confidence, FileOptions, changes_of, number_of
 from releaseopt.scripts.printing import note

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from releaseopt.data.cases.case import Case, Entry
-from releaseopt.data.cases.case_file import fault_section, read_case, read_layers
-from releaseopt.data.cases.team.fault_section import FaultSection
+from releaseopt.cases.case import Case, Entry
+from releaseopt.cases.case_file import fault_section, read_case, read_layers
+from releaseopt.cases.team.fault_section import FaultSection
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output
 from releaseopt.data.numbers import parse_number

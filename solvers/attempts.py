@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
 from releaseopt.data.errors import InputError
+from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.bridge.native import ONE_AT_A_TIME, output_to_stderr
 from releaseopt.solvers.interface import Attempt, Settings
 from releaseopt.solvers.plan import DIAGNOSTICS

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import whole_file
 from releaseopt.solvers.backends.without_tanh import replace_tanh

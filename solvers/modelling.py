@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from releaseopt.data.cases.case import Case, columns_of, require_case
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.open import open_model
-from releaseopt.model.profit import profit_model
+from releaseopt.cases.building import build_first
+from releaseopt.cases.case import Case, columns_of, require_case
+from releaseopt.model.build import build
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.values import model_numbers
 from releaseopt.solvers.bridge import plugin
+from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.reduced.infeasible import conflicts
 from releaseopt.solvers.reduced.rows import rows_of
 from releaseopt.solvers.reduced.search import search
 from releaseopt.solvers.reduced.start import plain_start, prepared
 from releaseopt.solvers.reduced.unbounded import runaways
-from releaseopt.solvers.run import is_open
 
 
 def build_model(case: Case) -> Any:
@@ -31,7 +32,7 @@ def build_model(case: Case) -> Any:
 def _started_open_model(case: Case, plain: bool) -> Any:
     """A model of the caller's own, since the search goes on using the one that it has."""
     from releaseopt.solvers.bridge.program import Program
-    from releaseopt.solvers.general.evaluate import model_of
+    from releaseopt.solvers.general.models import model_of
     from releaseopt.solvers.general.run import best_known
     from releaseopt.solvers.general.search import SearchOptions
     from releaseopt.solvers.general.searching.problems import problems_for
@@ -43,13 +44,13 @@ def _started_open_model(case: Case, plain: bool) -> Any:
         z = best_known(opened, given, SearchOptions())[1].u
         z = z if len(z) else given.start
         (job,) = opened.sizing.jobs(given, z, local=False)
-    model = open_model(replace(opened.structure, plain=plain), {name: each.item() for name, each in numbers.items()})
+    model = build_first(columns_of(case), plain).model
     return replace(job, program=Program(model)).load(with_bounds=False)
 
 
 def started_model(case: Case, plain: bool) -> Any:
     plugin.register()
-    if is_open(case):
+    if not has_closed_form(structure_at(columns_of(case))):
         return _started_open_model(case, plain)
     rows = rows_of(case)
     with np.errstate(all="ignore"):
@@ -59,7 +60,7 @@ def started_model(case: Case, plain: bool) -> Any:
     numbers = {name: values.item() for name, values in rows.arrays.items()}
     if "release_time" in rows.structure.free:
         numbers |= {name: max(known[name], known["least_time"]) for name in ("release_time_min", "release_time_max")}
-    model = profit_model(replace(rows.structure, plain=plain), numbers)
+    model = build(replace(rows.structure, plain=plain), numbers).model
     model.scaling_factor = factors = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     for name, variable in model.component_map(pyo.Var).items():
         if not variable.fixed:

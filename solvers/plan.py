@@ -1,25 +1,27 @@
 """The answer that every solver returns."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import InitVar, dataclass, field, fields
 from datetime import date
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from releaseopt.cases.case import Case, unit_of
+from releaseopt.cases.provenance import case_behind
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, unit_of
-from releaseopt.data.cases.columns import Columns, blank
-from releaseopt.data.cases.memory import case_behind
-from releaseopt.data.cases.schema import PARAMETERS
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.wording import figure
+from releaseopt.model.parameters.columns import Columns, blank
+from releaseopt.model.parameters.schema import PARAMETERS, TARGETS
 from releaseopt.model.profit import COSTS
+from releaseopt.model.terms import TERMS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OPTIONAL_FIELDS = {each.name for term in TERMS for each in term.results} | {f"{name}_shadow_price" for name in TARGETS}
 STATUSES = ("optimal", "infeasible", "unbounded", "failed", "invalid")
-QUANTITIES = (
-    *("faults_removed", "test_failures", "total_failures", "remaining_faults", "unreliability", "sales"),
-    *("revenue", *COSTS, "total_cost", "profit"),
-)
 _MONEY = ("revenue", *COSTS, "total_cost", "profit", "single_price_profit")
 PROVEN = "a proven bound"
 _SCANNED = "a scan of the free decisions, with the best price in closed form"
@@ -30,6 +32,52 @@ _SELLS_NOTHING = (
 )
 
 
+class Verdict(NamedTuple):
+    """Why a scenario has no plan, and what stands behind that."""
+
+    status: str
+    message: str
+    evidence: str | None = None
+
+
+class Reached(NamedTuple):
+    """One side of a target or constraint, at a plan."""
+
+    name: str
+    side: int  # 1 for an upper bound, −1 for a lower one
+    required: float
+    reached: float
+    binds: bool
+
+
+@dataclass(frozen=True)
+class Details:
+    """What studies and reports need to know of an optimal plan."""
+
+    goal: str = "profit"  # the result field that holds the objective
+    maximises: bool = True
+    decisions: dict[str, float] = field(default_factory=dict)  # every free one, by its name in the model
+    costs: Sequence[str] = COSTS  # the result fields that total_cost adds up; it may hold unnamed ones too
+    binds: Sequence[str] = ()  # targets, constraints and limits
+    requirements: Sequence[Reached] = ()
+    numbers: dict[str, float] = field(default_factory=dict)  # the compiled model's mutable Params and fixed Vars
+    slopes: dict[str, float] = field(default_factory=dict)  # of the best objective, in each of those numbers
+    whole: tuple[str, ...] = ()  # the decisions that take whole numbers
+
+
+@dataclass(frozen=True)
+class _Extra:
+    """What a plan holds besides the fields that every plan has."""
+
+    added: dict[str, Any] = field(default_factory=dict)  # the results of terms and extensions
+    evidence: str | None = None
+    schedule: dict[str, list[Any]] | None = None
+    details: Details = field(default_factory=Details)
+
+
+_NO_EXTRA = _Extra()
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(Shown):
     """A checked plan. Only an `optimal` one carries numbers; any other says why in `message`.
@@ -37,6 +85,7 @@ class Plan(Shown):
     A shadow price is the change in the objective's best value per unit rise in the target.
     `bound` and `gap` come from a global solver only. `cautions` are sentences that say when not to believe it.
     `release_date` is the day of the release, if the case was fitted to dated faults.
+    The results of terms, such as `reliability`, are None where the term is off. An extension's read in the same way.
     """
 
     status: str
@@ -65,29 +114,52 @@ class Plan(Shown):
     gap: float | None = None
     cautions: list[str] = field(default_factory=list, compare=False)
     release_date: date | None = field(default=None, compare=False)
+    _extra: InitVar[_Extra] = _NO_EXTRA
+
+    def __post_init__(self, _extra: _Extra) -> None:
+        object.__setattr__(self, "_extra", _extra)
+        if "release_date" in _extra.added:  # an extension's own result keeps its name
+            object.__setattr__(self, "release_date", _extra.added["release_date"])
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self._more.added or name in _OPTIONAL_FIELDS:
+            return self._more.added.get(name)
+        raise AttributeError(f"The plan has no field named {name!r}.")
+
+    @property
+    def _more(self) -> _Extra:
+        extra: _Extra = vars(self).get("_extra", _NO_EXTRA)
+        return extra
+
+    @property
+    def details(self) -> Details:
+        """For our own studies and reports. It may change between releases."""
+        return self._more.details
 
     @property
     def evidence(self) -> str | None:
         """What stands behind an `optimal` or an `infeasible`: a proof, or the search that was made."""
-        evidence: str | None = closed_form_evidence(np.array([self.status]), np.array([self.bound], dtype=float))[0]
-        return evidence
+        return self._more.evidence
 
     @property
-    def schedule(self) -> Any:
+    def schedule(self) -> "pd.DataFrame | None":
         """A DataFrame of the model's indexed quantities, or None if it has none."""
-        return None
+        import pandas as pd
+
+        return None if self._more.schedule is None else pd.DataFrame(self._more.schedule)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field as plain values, ready for JSON."""
-        values = {name: getattr(self, name) for name in PLAN_FIELDS} | self._more() | {"cautions": list(self.cautions)}
-        return values | ({"release_date": str(self.release_date)} if isinstance(self.release_date, date) else {})
-
-    def _more(self) -> dict[str, Any]:
-        return {"evidence": self.evidence}
+        """Give the fields that this model has as plain values, ready for JSON."""
+        values = {name: getattr(self, name) for name in PLAN_FIELDS} | self._more.added
+        if columns := self._more.schedule:
+            values["schedule"] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        values["cautions"] = list(self.cautions)
+        if isinstance(self.release_date, date):
+            values["release_date"] = str(self.release_date)
+        return values | {"evidence": self.evidence}
 
     def _card(self) -> Card:
-        case, values, details = case_behind(self), self.to_dict(), details_of(self)
-        money = (*_MONEY, *(details.costs if details else ()))
+        case, values, money = case_behind(self), self.to_dict(), (*_MONEY, *self.details.costs)
         rows = [
             [name, _shown(name, value), _unit(case, name, money)]
             for name, value in values.items()
@@ -110,77 +182,6 @@ def _shown(name: str, value: float | str) -> str:
 def _unit(case: Case | None, name: str, money: tuple[str, ...]) -> str:
     unit = "money" if name in money else PARAMETERS[name].unit if name in PARAMETERS else ""
     return unit_of(case, unit) if case else ""
-
-
-class Verdict(NamedTuple):
-    """Why a scenario has no plan, and what stands behind that."""
-
-    status: str
-    message: str
-    evidence: str | None = None
-
-
-class Reached(NamedTuple):
-    """One side of a target or constraint, at a plan."""
-
-    name: str
-    side: int  # 1 for an upper bound, −1 for a lower one
-    required: float
-    reached: float
-    binds: bool
-
-
-@dataclass(frozen=True)
-class Details:
-    """What the general search knows of a plan, for studies and reports."""
-
-    goal: str  # the result field that holds the objective
-    maximises: bool
-    decisions: dict[str, float]  # every free one, by its name in the model
-    costs: list[str]  # the result fields that total_cost adds up; it may hold unnamed ones too
-    binds: list[str]  # targets, constraints and limits
-    requirements: list[Reached]
-    numbers: dict[str, float]  # every mutable Param and fixed Var
-    slopes: dict[str, float]  # of the best objective, in each of those numbers
-    whole: tuple[str, ...] = ()  # the decisions that take whole numbers
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class OpenPlan(Plan):
-    """The plan of a model with more than the paper's equations. What they add reads like any other field."""
-
-    _added: dict[str, Any] = field(hash=False)
-    _schedule: dict[str, list[Any]] | None = field(hash=False, repr=False)
-    _details: Details | None = field(compare=False, repr=False)
-
-    def __post_init__(self) -> None:
-        if "release_date" in self._added:  # an extension's own result keeps its name
-            object.__setattr__(self, "release_date", self._added["release_date"])
-
-    def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name in self._added:
-            return self._added[name]
-        raise AttributeError(f"The plan has no field named {name!r}.")
-
-    @property
-    def evidence(self) -> str | None:
-        return self._added["evidence"]  # type: ignore[no-any-return]
-
-    @property
-    def schedule(self) -> Any:
-        import pandas as pd
-
-        return None if self._schedule is None else pd.DataFrame(self._schedule)
-
-    def _more(self) -> dict[str, Any]:
-        if self._schedule is None:
-            return self._added
-        rows = [dict(zip(self._schedule, row, strict=True)) for row in zip(*self._schedule.values(), strict=True)]
-        return self._added | {"schedule": rows}
-
-
-def details_of(plan: Plan) -> Details | None:
-    return plan._details if isinstance(plan, OpenPlan) else None
 
 
 PLAN_FIELDS = tuple(each.name for each in fields(Plan) if each.name not in ("cautions", "release_date"))
@@ -233,7 +234,7 @@ def plan_at(results: Columns, row: int) -> Plan:
     for name in values.keys() - {*TEXT_FIELDS, *OBJECT_FIELDS}:
         values[name] = None if np.isnan(values[name]) else float(values[name])
     released = {name: values.pop(name) for name in PLAN_FIELDS}
-    if "details" not in values:
-        return Plan(**released)
-    schedule, details = values.pop("schedule"), values.pop("details")
-    return OpenPlan(**released, _added=values, _schedule=schedule, _details=details)
+    # The general search was released with `evidence` among its added fields, where it stays.
+    evidence = values["evidence"] if "schedule" in values else values.pop("evidence")
+    schedule, details = values.pop("schedule", None), values.pop("details", None)
+    return Plan(**released, _extra=_Extra(values, evidence, schedule, details or Details()))

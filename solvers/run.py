@@ -7,25 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case, additions_of, columns_of, require_case
-from releaseopt.data.cases.columns import Columns, take
-from releaseopt.data.cases.memory import of_case
-from releaseopt.data.cases.origin import origin_of
-from releaseopt.data.cases.schema import TERM_NAMES
-from releaseopt.data.cases.term_rules import idle_numbers
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.structure import Structure, group_by_structure, structure_at
+from releaseopt.cases.case import Case, additions_of, columns_of, require_case
+from releaseopt.cases.origin import origin_of
+from releaseopt.cases.provenance import of_case
+from releaseopt.cases.term_rules import idle_numbers
+from releaseopt.model.parameters.columns import Columns, blank, take
+from releaseopt.model.parameters.grouping import group_by_structure, structure_at
+from releaseopt.model.parameters.schema import TARGETS, TERM_NAMES
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.structure import Structure
 from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
+from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, closed_form_evidence, fill, plan_at
+from releaseopt.solvers.reduced.details import details_at
 from releaseopt.solvers.reduced.rows import rows_from
 from releaseopt.solvers.reduced.run import solve_rows
 from releaseopt.solvers.registry import solver_version
 
 
 def _solve_group(columns: Columns, structure: Structure, settings: Settings) -> Columns:
-    if not structure.is_open:
+    if has_closed_form(structure):
         results = solve_rows(rows_from(columns, structure), settings)
         return results | {"evidence": closed_form_evidence(results["status"], results["bound"])}
     from releaseopt.solvers.general.run import solve_open
@@ -48,15 +51,19 @@ def solve_columns(columns: Columns, settings: Settings) -> Columns:
     return results
 
 
-def is_open(case: Case, varied: Collection[str] = ()) -> bool:
-    """Whether the case adds to the paper's equations, or may once `varied` change, and so takes the general search."""
-    return structure_at(columns_of(case)).is_open or any(name in TERM_NAMES for name in varied)
+def with_details(columns: Columns, results: Columns) -> Columns:
+    """Give the results with the details of every optimal plan. For speed, the closed forms leave those out."""
+    details = results.get("details", blank(len(results["status"]), object)).copy()
+    for row in np.flatnonzero(results["status"] == "optimal").tolist():
+        details[row] = details[row] or details_at(columns, results, row)
+    return results | {"details": details}
 
 
 def result_fields(case: Case, varied: Collection[str] = ()) -> tuple[str, ...]:
     """The columns of a table of plans, in which the `varied` names may differ from the case's."""
     on = {*structure_at(columns_of(case)).terms, *(name for name in varied if name in TERM_NAMES)}
-    return (*PLAN_FIELDS, *term_results(on), *additions_of(case).results, "evidence")
+    prices = [f"{name}_shadow_price" for name in TARGETS if name in on]
+    return (*PLAN_FIELDS, *term_results(on), *prices, *additions_of(case).results, "evidence")
 
 
 def _dated(case: Case, plan: Plan) -> Plan:
@@ -68,7 +75,8 @@ def _dated(case: Case, plan: Plan) -> Plan:
 
 def solve_case(case: Case, settings: Settings) -> Plan:
     solver_version(settings)
-    return cautioned(case, _dated(case, plan_at(solve_columns(columns_of(case), settings), 0)))
+    columns = columns_of(case)
+    return cautioned(case, _dated(case, plan_at(with_details(columns, solve_columns(columns, settings)), 0)))
 
 
 def solve(

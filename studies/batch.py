@@ -12,8 +12,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.scenarios import ScenarioTable
+from releaseopt.cases.case import Case, require_case
+from releaseopt.cases.scenarios import ScenarioTable
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, whole_files
 from releaseopt.data.tables.mixed import columns_with_words, python_cells, unmixed

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.scenarios import LABEL, ScenarioTable
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.cases.case import Case, require_case
+from releaseopt.cases.scenarios import LABEL, ScenarioTable
 from releaseopt.data.errors import InputError
 from releaseopt.data.tables.table import Dialect
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import PYOMO_PREFIX, TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS, blank_results
 from releaseopt.solvers.registry import SOLVERS, availability, solver_module
-from releaseopt.solvers.run import is_open, result_fields
+from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import require_able_throughout, solve_table
 from releaseopt.studies.outputs import sells
 from releaseopt.studies.running.engine import Workers, require_able
@@ -52,7 +53,7 @@ def chosen_solvers(table: ScenarioTable, names: Sequence[str] | str | None, shar
         external = f"{PYOMO_PREFIX}ipopt"
         names = [name for name in SOLVERS if availability(name)[0]]
         names += [external] if shared.executable or availability(external)[0] else []
-        if is_open(table.case, table.varied):
+        if quick_solver(table.case, varied=table.varied) != QUICK:
             # If none can, each is left to say why.
             names = [name for name in names if _can_take(table, name)] or names
     typed = names.split(",") if isinstance(names, str) else names

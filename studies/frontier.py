@@ -8,16 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from releaseopt.cases.case import Case, require_case, usual_time
+from releaseopt.cases.provenance import of_case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.memory import of_case
 from releaseopt.data.errors import InputError, not_one_of
-from releaseopt.model.numbers import usual_time
 from releaseopt.solvers.binding import NoPlanError, require_release_time
-from releaseopt.solvers.choice import quick_solver
+from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.plan import Plan, details_of
-from releaseopt.solvers.run import is_open
+from releaseopt.solvers.plan import Plan
 from releaseopt.studies.reliability import (
     INTENSITY,
     MEASURES,
@@ -29,7 +27,6 @@ from releaseopt.studies.reliability import (
     plans_at,
 )
 from releaseopt.studies.running.engine import Workers
-from releaseopt.studies.sweep import outcomes
 
 POINTS = 21
 MOST_POINTS = 10_000
@@ -121,7 +118,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     def probe(exposures: Array) -> Any:
         return plans_at(case, measure, measure.value(exposures), quick, Workers(1))
 
-    goal = details.goal if (details := details_of(loose)) else outcomes(case)[1]
+    goal = loose.details.goal
     start = _loosest(case, measure, loose)
     own = measure.exposure(getattr(case, measure.target)) if measure.is_set(case) else math.inf
     furthest = max(min(start / _FOLD, own / 2, 0.01 if measure is RELIABILITY else math.inf), _LEAST_EXPOSURE)
@@ -131,7 +128,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     exposures = np.unique([*np.geomspace(start, end, 1 if is_one_plan else points), *jumps.ravel()])[::-1]
     table = plans_at(case, measure, measure.value(exposures), settings, workers)
     table["jump"] = np.isin(exposures, jumps[:, 1])
-    if not is_open(case, [measure.target]):  # there `jump` was released straight after `gap`, and keeps its place
+    if quick.solver == QUICK:  # there `jump` was released straight after `gap`, and keeps its place
         table["evidence"] = table.pop("evidence")
     plan = measured_plan(case, measure, quick.time_limit) if measure.is_set(case) else loose
     shown = ("status", "release_time", measure.name, goal, "evidence")

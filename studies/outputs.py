@@ -2,17 +2,17 @@
 
 from collections.abc import Collection
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.parameter import UNLIMITED
-from releaseopt.data.cases.schema import PARAMETERS
-from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.cases.case import Case
+from releaseopt.model.parameters.parameter import UNLIMITED
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.model.profit import GOALS
+from releaseopt.solvers.plan import Plan
 
 OUTPUTS = ("profit", "release_time", "price")
 _IDLE_BY_DEFAULT = (
     *("fix_probability", "error_generation", "setup_cost", "reliability_cost", "warranty_fix_cost"),
     *("price", "min_sales", "max_unreliability"),
 )
-_GOALS = {"profit": "profit", "cost": "total_cost", "time": "release_time"}
 
 
 def sells(case: Case, varied: Collection[str] = ()) -> bool:
@@ -29,16 +29,14 @@ def left_out(case: Case) -> set[str]:
 
 def measure_of(case: Case, plan: Plan) -> str:
     """What the plan is judged by: profit, unless there is none or an extension has replaced the objective."""
-    details = details_of(plan)
-    if details is None or (plan.profit is not None and details.goal == _GOALS[case.objective]):
-        return "profit"
-    return details.goal
+    is_usual = plan.profit is not None and plan.details.goal == GOALS[case.objective]
+    return "profit" if is_usual else plan.details.goal
 
 
 def added_decisions(plan: Plan) -> list[str]:
     """The scalar decisions that the paper lacks."""
-    details, fields = details_of(plan), plan.to_dict()
-    return [name for name in details.decisions if name in fields and not hasattr(Plan, name)] if details else []
+    fields = plan.to_dict()
+    return [name for name in plan.details.decisions if name in fields and not hasattr(Plan, name)]
 
 
 def outputs_of(case: Case, plan: Plan) -> list[str]:

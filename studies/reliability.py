@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case
-from releaseopt.model.numbers import usual_time
+from releaseopt.cases.case import Case, usual_time
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings
 from releaseopt.solvers.plan import Plan

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from releaseopt.data.cases.case import Case, additions_of
-from releaseopt.data.cases.columns import Columns
+from releaseopt.cases.case import Case, additions_of
 from releaseopt.data.errors import InputError
+from releaseopt.model.parameters.columns import Columns
 
 # Pieces of results, and so checkpoints, carry each row's schedule in this column, as JSON.
 CARRIED = "<schedule>"

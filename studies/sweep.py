@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from releaseopt.data.cases.case import Case, additions_of, columns_of, parameters_of, require_case
-from releaseopt.data.cases.memory import of_case
-from releaseopt.data.cases.parameter import FREE, Parameter
-from releaseopt.data.cases.rules import read_value
-from releaseopt.data.cases.scenarios import ScenarioTable
-from releaseopt.data.cases.schema import find_name
+from releaseopt.cases.case import Case, additions_of, parameters_of, require_case
+from releaseopt.cases.provenance import of_case
+from releaseopt.cases.rules import read_value
+from releaseopt.cases.scenarios import ScenarioTable
 from releaseopt.data.errors import InputError
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.structure import structure_at
+from releaseopt.model.parameters.parameter import FREE, Parameter
+from releaseopt.model.parameters.schema import find_name
+from releaseopt.solvers.choice import evaluator
 from releaseopt.solvers.interface import TIME_LIMIT, make_settings
 from releaseopt.solvers.plan import OBJECT_FIELDS, PLAN_FIELDS, TEXT_FIELDS
-from releaseopt.solvers.run import is_open, result_fields
+from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import solve_table, solve_with_schedules
 from releaseopt.studies.outputs import sells
 from releaseopt.studies.running.engine import Workers
@@ -51,15 +50,8 @@ def parameter_of(case: Case, typed: str) -> Parameter:
 
 def outcomes(case: Case) -> tuple[list[str], str]:
     """The result fields that hold the Vars that the case adds, and the one that holds its objective."""
-    if not is_open(case):
-        return [], {"profit": "profit", "cost": "total_cost", "time": "release_time"}[case.objective]
-    from releaseopt.model.open import goal_name, open_model
-
-    columns, fields = columns_of(case), result_fields(case)
-    structure = structure_at(columns)
-    m = open_model(structure, {name: float(each[0]) for name, each in model_numbers(columns, structure).items()})
-    chosen = [part.name for part in m.added if part.name in fields and part.is_variable_type()]
-    return chosen, goal_name(m) if goal_name(m) in fields else "profit"
+    model, fields = evaluator(case), result_fields(case)
+    return [name for name in model.added_variables if name in fields], model.goal if model.goal in fields else "profit"
 
 
 def shown_decisions(case: Case, axes: Mapping[str, list[Any]] | None = None) -> list[str]:

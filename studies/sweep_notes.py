@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 
 # A decision is flat near its optimum, so a solver finds it less exactly than the money that it brings.
 _SAME_MONEY, _SAME_DECISION = 1e-9, 1e-5

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.special import expit, exprel, gammainc, gammaln
 
 from hostile import SHARP_SHAPES, spread
-from releaseopt.data.cases.case import columns_of
+from releaseopt.cases.case import columns_of
 from releaseopt.solvers.general.evaluate import evaluate
 from support import SURVIVAL, TANDEM, random_case
 

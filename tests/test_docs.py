@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import releaseopt
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.model.parameters.schema import PARAMETERS
 from support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -99,7 +99,7 @@ def test_the_readme_lists_every_page():
 
 def test_the_architecture_is_the_tree():
     text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    tops = ["data", "fitting", "model", "report", "scripts", "solvers", "studies"]
+    tops = ["cases", "data", "fitting", "model", "report", "scripts", "solvers", "studies"]
     folders = {path.parent.relative_to(ROOT).as_posix() for top in tops for path in (ROOT / top).rglob("*.py")}
     assert [folder for folder in folders if f"`{folder}/`" not in text] == []
     assert [path for path in re.findall(r"`(\w+/[\w/.]*)`", text) if not (ROOT / path).exists()] == []

@@ -21,6 +21,8 @@ def interface():
     lines = set()
     for name in set(releaseopt.__all__) - {"InputError"}:
         for position, each in enumerate(inspect.signature(getattr(releaseopt, name)).parameters.values()):
+            if each.name.startswith("_"):
+                continue
             place = "" if each.kind == each.KEYWORD_ONLY else f"{position}: "
             lines.add(f"{name}({place}{each.name}{'' if each.default is each.empty else f'={each.default!r}'})")
     for name, command in typer.main.get_command(application([])).commands.items():

@@ -29,7 +29,7 @@ def assert_keeps(stored, now, place):
         for number, (then, since) in enumerate(zip(stored, now, strict=True)):
             assert_keeps(then, since, f"{place}[{number}]")
     else:
-        assert now == pytest.approx(stored, rel=1e-6, abs=1e-6), place
+        assert now == (pytest.approx(stored, rel=1e-6, abs=1e-6) if isinstance(stored, float) else stored), place
 
 
 @pytest.mark.parametrize("command", PLANS)

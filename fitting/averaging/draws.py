@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from releaseopt.cases.case import Case
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.growth import AVERAGE
-from releaseopt.data.cases.origin import origin_of
-from releaseopt.data.cases.schema import plain_word
 from releaseopt.fitting.averaging.posterior import posterior
 from releaseopt.fitting.bootstrap import refitted_draws
 from releaseopt.fitting.calibrate import Calibration
+from releaseopt.model.growth.curve import AVERAGE
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.schema import plain_word
 
 
 def curve_is_unknown(done: Calibration) -> bool:

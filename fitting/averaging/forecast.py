@@ -12,8 +12,8 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.history import Calendar, Faults
-from releaseopt.data.memo import remember
 from releaseopt.data.numbers import parse_number
+from releaseopt.data.provenance import remember
 from releaseopt.data.tables.dates import date_readings, read_dates
 from releaseopt.fitting.averaging.posterior import Posterior, posterior
 from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.curves import Curve
+from releaseopt.model.growth.classic import ClassicCurve
 
 # The prior of ln(shape) is normal. Each pair is its middle 70%: from near the exponential curve, or a tail
 # heavier than that, to a pronounced S.
@@ -45,13 +45,13 @@ class Grid:
     log_likelihood: Array
 
 
-def parameters(curve: Curve, efficiency: float, u: Array, v: Array) -> tuple[Array, Array]:
+def parameters(curve: ClassicCurve, efficiency: float, u: Array, v: Array) -> tuple[Array, Array]:
     """The detection rate, per length of the data, and the shape."""
     shape = np.exp(v)
     return curve.inverse(np.exp(u) / efficiency, shape), shape
 
 
-def log_shares(curve: Curve, efficiency: float, u: Array, v: Array, ends: Array) -> Array:
+def log_shares(curve: ClassicCurve, efficiency: float, u: Array, v: Array, ends: Array) -> Array:
     """The logarithm of each interval's share of the faults that are found by the last of `ends`, which is 1."""
     rate, shape = parameters(curve, efficiency, u, v)
     decay = efficiency * curve.hazard(rate[..., None] * ends, shape[..., None])
@@ -75,7 +75,7 @@ def _closer(low: Array, high: Array, heights: Array) -> tuple[Array, Array]:
     return low + step * np.maximum(first - 1, 0), low + step * np.minimum(last + 1, count)
 
 
-def _rows(curve: Curve, log_likelihood: Likelihood, u: Array) -> tuple[Array, Array, Array, Array]:
+def _rows(curve: ClassicCurve, log_likelihood: Likelihood, u: Array) -> tuple[Array, Array, Array, Array]:
     """For each u: its values of v, their step, their log-likelihoods and their log prior masses."""
     if curve.name not in SHAPES:
         zeros = np.zeros((len(u), 1))
@@ -96,7 +96,7 @@ def _rows(curve: Curve, log_likelihood: Likelihood, u: Array) -> tuple[Array, Ar
     return v, step, likelihood, prior
 
 
-def grid(curve: Curve, log_likelihood: Likelihood) -> Grid:
+def grid(curve: ClassicCurve, log_likelihood: Likelihood) -> Grid:
     low, high = (np.array(each) for each in _U_RANGE)
     for _ in range(_MOST_ZOOMS):
         u, u_step = _centres(low, high, _ROWS)

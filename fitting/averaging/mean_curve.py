@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import Formula
 from releaseopt.model.growth.average import Drawn
+from releaseopt.model.growth.formula import Formula
 
 # In lengths of the data. No release lies before their end, so the times before it count for less.
 _BEFORE, _AFTER = np.arange(1, 9) / 8, 1 + np.geomspace(0.01, 1e5, 108)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.growth import AVERAGE, Average
-from releaseopt.data.cases.schema import GROWTH_NAMES
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.fitting.averaging.mean_curve import mean_formula
 from releaseopt.fitting.averaging.posterior import Posterior
 from releaseopt.model.growth.average import Drawn
+from releaseopt.model.growth.curve import AVERAGE, AveragedCurve
+from releaseopt.model.growth.names import GROWTH_NAMES
 
 _DRAWS = 8_000
 _IN_THE_TAIL = 50  # draws beyond the quantile, at least
@@ -30,7 +30,7 @@ def averaged(case: Case, belief: Posterior, confidence: float) -> Case:
     formula, scale = mean_formula(Drawn(*rows), belief.end, k)
     rows[1] /= scale
     total = mean * scale
-    growth = Average(
+    growth = AveragedCurve(
         AVERAGE,
         formula,
         ("initial_faults",),

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.schema import CURVE_SHAPES, PARAMETERS
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.averaging import scatter
 from releaseopt.fitting.averaging.grid import Grid, grid, log_shares, parameters
-from releaseopt.model.curves import CURVES, Curve
+from releaseopt.model.growth.classic import CLASSIC_CURVES, ClassicCurve
+from releaseopt.model.growth.names import CURVE_SHAPES
+from releaseopt.model.parameters.schema import PARAMETERS
 
 NAMES = tuple(CURVE_SHAPES)
 
@@ -40,7 +41,7 @@ class Draws:
         for index, name in enumerate(NAMES):
             rows = self.curve == index
             with np.errstate(all="ignore"):
-                hazards[rows] = CURVES[name].hazard(self.detection_rate[rows, None] * times, shapes[rows])
+                hazards[rows] = CLASSIC_CURVES[name].hazard(self.detection_rate[rows, None] * times, shapes[rows])
         return hazards
 
     def survival(self, times: Array) -> Array:
@@ -83,7 +84,7 @@ class Posterior:
         for index, name in enumerate(NAMES):
             rows = curve == index
             with np.errstate(all="ignore"):
-                rate[rows], shape = parameters(CURVES[name], self.fix_probability * kept, u[rows], v[rows])
+                rate[rows], shape = parameters(CLASSIC_CURVES[name], self.fix_probability * kept, u[rows], v[rows])
             if shape_name := CURVE_SHAPES[name]:
                 shapes[shape_name][rows] = shape
         total = -kept * by_the_end / np.expm1(-np.exp(u))
@@ -94,10 +95,10 @@ class Posterior:
 
 
 def _grids(efficiency: float, ends: Array, counts: Array, soften: Callable[[Array], Array]) -> tuple[Grid, ...]:
-    def on_grid(curve: Curve) -> Grid:
+    def on_grid(curve: ClassicCurve) -> Grid:
         return grid(curve, lambda u, v: soften(log_shares(curve, efficiency, u, v, ends) @ counts))
 
-    return tuple(on_grid(CURVES[name]) for name in NAMES)
+    return tuple(on_grid(CLASSIC_CURVES[name]) for name in NAMES)
 
 
 def _best_fit(efficiency: float, ends: Array, counts: Array) -> tuple[float, Callable[[Array], Array]]:
@@ -108,7 +109,7 @@ def _best_fit(efficiency: float, ends: Array, counts: Array) -> tuple[float, Cal
 
     def expected(ends: Array) -> Array:
         with np.errstate(all="ignore"):
-            shares = log_shares(CURVES[name], efficiency, best.u[cell], best.v[cell], ends)
+            shares = log_shares(CLASSIC_CURVES[name], efficiency, best.u[cell], best.v[cell], ends)
         return np.asarray(counts.sum() * np.exp(shares[0]))
 
     return float(best.log_likelihood.max()), expected

@@ -8,12 +8,12 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.diagnostics import Z_95, covariance, on_log_scale, slopes_at
 from releaseopt.fitting.fit import Fit
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 
 def _slopes_and_covariance(faults: Faults, fit: Fit, method: str, times: Array) -> tuple[Array, Array]:
     if fit.process is None:
-        mean, centre, _ = on_log_scale(CURVES[fit.curve], fit.efficiency, fit.values)
+        mean, centre, _ = on_log_scale(CLASSIC_CURVES[fit.curve], fit.efficiency, fit.values)
         free = len(fit.names) if fit.status == "ok" else 2
         return slopes_at(mean, centre, free, times), covariance(mean, centre, free, faults.times, method)
     errors = np.sqrt(fit.covariance.diagonal())

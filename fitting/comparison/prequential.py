@@ -10,7 +10,7 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.refits import later_likelihood, refit_beginnings
 from releaseopt.fitting.estimate import SEARCH_INTERVALS, criterion_for
 from releaseopt.fitting.fit import Fit
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 MOST_REFITS = 10
 _LEAST_ROWS = 4
@@ -44,8 +44,8 @@ def prequential_likelihood(faults: Faults, fit: Fit, method: str) -> float:
         return math.nan
     spans = list(zip(firsts.tolist(), [*firsts[1:].tolist(), len(faults.times)], strict=True))
     if fit.process is None:
-        anchor = criterion_for(head, CURVES[fit.curve], method, fit.efficiency).anchor
-        criterion = replace(criterion_for(known, CURVES[fit.curve], method, fit.efficiency), anchor=anchor)
+        anchor = criterion_for(head, CLASSIC_CURVES[fit.curve], method, fit.efficiency).anchor
+        criterion = replace(criterion_for(known, CLASSIC_CURVES[fit.curve], method, fit.efficiency), anchor=anchor)
         values = refit_beginnings(criterion, lengths)
         total = sum(later_likelihood(criterion, each, faults, *span) for each, span in zip(values, spans, strict=True))
     else:

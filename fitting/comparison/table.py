@@ -10,7 +10,7 @@ from typing import Any
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.memo import remember
+from releaseopt.data.provenance import remember
 from releaseopt.fitting.comparison.distances import DISTANCES, distances
 from releaseopt.fitting.comparison.goodness import goodness
 from releaseopt.fitting.comparison.prequential import prequential_likelihood

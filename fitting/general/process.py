@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import Formula, Growth
-from releaseopt.model.growth.formula import evaluate, slope
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.formula import Formula, evaluate, slope
 
 Values = Mapping[str, Any]
 
@@ -52,7 +52,7 @@ def _precise(formula: Formula) -> Callable[[Values], Array]:
 class Process:
     """Values and times broadcast against each other. Callers silence NumPy's warnings."""
 
-    growth: Growth
+    growth: FormulaCurve
     fix_probability: float = 1.0
     error_generation: float = 0.0
 
@@ -75,7 +75,7 @@ class Process:
         found = self.perfect(values, times)
         if self.efficiency == 1:
             return found
-        if self.growth.total == "endless":
+        if self.growth.is_infinite:
             return self.fix_probability * found
         share = -np.expm1(self.efficiency * self._log_survival(values, found))
         return np.asarray(self.total(values) / (1 - self.error_generation) * share)
@@ -83,7 +83,7 @@ class Process:
     def intensity(self, values: Values, times: Any) -> Array:
         """The tiny offset gives every curve a value at time zero."""
         rate = self.fix_probability * _precise(slope(self.growth.formula))({**values, "t": np.add(times, 1e-100)})
-        if self.efficiency == 1 or self.growth.total == "endless":
+        if self.efficiency == 1 or self.growth.is_infinite:
             return rate
         log_survival = np.maximum(self._log_survival(values, self.perfect(values, times)), -36)
         return np.asarray(rate * np.exp((self.efficiency - 1) * log_survival))

@@ -10,10 +10,11 @@ from functools import lru_cache
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import Formula, Growth
-from releaseopt.data.cases.schema import CURVE_NAMES, PARAMETERS
 from releaseopt.fitting.general.process import Process
-from releaseopt.model.growth.formula import parts_of
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.formula import Formula, parts_of
+from releaseopt.model.growth.names import CURVE_NAMES
+from releaseopt.model.parameters.schema import PARAMETERS
 
 _LOGIT_EDGE = 21.0
 _POWERS_OF_TIME = {"time": 1, "1/time": -1}
@@ -31,7 +32,7 @@ def _tests(formula: Formula) -> Iterator[Formula]:
 class Space:
     """Points have a last axis with a coordinate for each of the curve's names."""
 
-    growth: Growth
+    growth: FormulaCurve
     ranges: Array
     low: Array
     high: Array
@@ -88,7 +89,7 @@ def _scale_of(space: Space) -> int | None:
     return None
 
 
-def _kink_of(growth: Growth) -> int | None:
+def _kink_of(growth: FormulaCurve) -> int | None:
     """Found where the formula compares t with one parameter, as in abs(t - tau) or t <= tau."""
     for test in _tests(growth.formula):
         others = set(parts_of(test)) - {"+", "neg", "<=", 0.0}
@@ -98,7 +99,7 @@ def _kink_of(growth: Growth) -> int | None:
 
 
 @lru_cache(maxsize=256)
-def space_of(growth: Growth) -> Space:
+def space_of(growth: FormulaCurve) -> Space:
     ranges = np.array(growth.ranges, dtype=float)
     with np.errstate(all="ignore"):
         low, high = np.where(ranges[:, :1] > 0, np.log(ranges), [-_LOGIT_EDGE, _LOGIT_EDGE]).T

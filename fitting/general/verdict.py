@@ -64,7 +64,7 @@ def _errors(covariance: Array) -> Array:
 def judge(surface: Surface, points: Array) -> Verdicts:
     """`points` has a row, with its scale, for each of the first histories. They must hold every row of the data."""
     space, process, end = surface.space, surface.process, surface.times[-1]
-    is_endless, rows = space.growth.total == "endless", np.arange(len(points))
+    is_endless, rows = space.growth.is_infinite, np.arange(len(points))
 
     def outlook(at: Array) -> Array:
         """ln of the total, and of all that will ever be found. An endless curve has only a forecast."""

@@ -1,1 +1,1 @@
-"""Curves that are given by their m(t) alone: the library's and the user's."""
+"""The growth curves, and the faults that they give under imperfect debugging."""

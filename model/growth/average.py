@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import Average
-from releaseopt.data.cases.schema import CURVE_SHAPES
-from releaseopt.model.algebra import Term, exp, log
-from releaseopt.model.curves import CURVES
-from releaseopt.model.meanings import meaning
+from releaseopt.model.algebra import Expr, exp, log
+from releaseopt.model.annotations import meaning
+from releaseopt.model.growth.classic import CLASSIC_CURVES
+from releaseopt.model.growth.curve import AveragedCurve
+from releaseopt.model.growth.names import CURVE_SHAPES
 
 _KNOTS, _POINTS = 32, 96
 _NEAR = 0.1  # in ln(t/end): knots lie evenly this close to the end of the data, and ever wider apart beyond
@@ -29,7 +29,7 @@ class Drawn:
     shape: Array
 
     @classmethod
-    def of(cls, average: Average) -> "Drawn":
+    def of(cls, average: AveragedCurve) -> "Drawn":
         return cls(*np.frombuffer(average.draws).reshape(4, -1))
 
     def _each(self, part: str, times: Array) -> Array:
@@ -37,7 +37,9 @@ class Drawn:
         for code, name in enumerate(CURVE_SHAPES):
             mine = self.curve == code
             with np.errstate(all="ignore"):
-                values[:, mine] = getattr(CURVES[name], part)(times[:, None] * self.rate[mine], self.shape[mine])
+                values[:, mine] = getattr(CLASSIC_CURVES[name], part)(
+                    times[:, None] * self.rate[mine], self.shape[mine]
+                )
         return values
 
     def hazard(self, times: Array) -> Array:
@@ -48,7 +50,7 @@ class Drawn:
         return np.asarray(np.fmin(self._each("log_rate", times), 700) + np.log(self.rate))
 
 
-def _basis(u: Term, knots: Array) -> list[Term]:
+def _basis(u: Expr, knots: Array) -> list[Expr]:
     """Rounded hinges, so that a sum of them is smooth, and straight outside the knots."""
     hinges = zip(knots[1:-1].tolist(), np.gradient(knots)[1:-1].tolist(), strict=True)
     return [1 + 0 * u, u, *(((u - knot) ** 2 + width**2) ** 0.5 for knot, width in hinges)]
@@ -62,7 +64,7 @@ class Smooth:
     knots: Array
     coefficients: Array  # a column for each curve
 
-    def at(self, time: Term, *shares: Term) -> Term:
+    def at(self, time: Expr, *shares: Expr) -> Expr:
         """The first curve, plus a share of each other one."""
         weights = [
             first + sum(each * share for each, share in zip(others, shares, strict=True))
@@ -94,7 +96,7 @@ def _quantile(values: Array, share: float) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _log_mean_hazard(average: Average, zero: float | None) -> Smooth:
+def _log_mean_hazard(average: AveragedCurve, zero: float | None) -> Smooth:
     """Of the mean λ, with its slope in `zero`: the S^k at which the paper's λ ends, and below which it counts as 0."""
     drawn, k = Drawn.of(average), average.efficiency
 
@@ -108,14 +110,14 @@ def _log_mean_hazard(average: Average, zero: float | None) -> Smooth:
     return _smoothed(average.end, 70, curves)
 
 
-def mean_unreliability(average: Average, time: Term, k: Term, zero: Term, zero_now: float | None) -> Term:
+def mean_unreliability(average: AveragedCurve, time: Expr, k: Expr, zero: Expr, zero_now: float | None) -> Expr:
     """That is not the mean of the faults left over the mean total, which large totals rule."""
     moves = [] if zero_now is None else [zero - zero_now]
     return meaning(exp(-k * exp(_log_mean_hazard(average, zero_now).at(time, *moves))), "mean_unreliability", time)
 
 
 @lru_cache(maxsize=32)
-def _log_sure_hazard(average: Average) -> Smooth:
+def _log_sure_hazard(average: AveragedCurve) -> Smooth:
     def curves(times: Array) -> list[Array]:
         sure = _quantile(Drawn.of(average).hazard(times), 1 - average.confidence)
         return [np.log(np.where((sure < 200) | (times < 1.1 * average.end), sure, np.nan))]
@@ -123,13 +125,13 @@ def _log_sure_hazard(average: Average) -> Smooth:
     return _smoothed(average.end, 70, curves)
 
 
-def sure_share_left(average: Average, time: Term, k: Term) -> Term:
+def quantile_of_share_left(average: AveragedCurve, time: Expr, k: Expr) -> Expr:
     """The S^k that is not exceeded, at the average's confidence."""
     return meaning(exp(-k * exp(_log_sure_hazard(average).at(time))), "sure_survival", time, k)
 
 
 @lru_cache(maxsize=32)
-def _log_failures(average: Average, k: float, length: float | None) -> Smooth:
+def _log_failures(average: AveragedCurve, k: float, length: float | None) -> Smooth:
     """For each initial fault, with its slopes in ln k and ln length."""
     drawn = Drawn.of(average)
 
@@ -151,11 +153,13 @@ def _log_failures(average: Average, k: float, length: float | None) -> Smooth:
     return _smoothed(average.end, 16, curves)
 
 
-def sure_failures(m: Any, k: Term, k_now: float, length: Term = None, length_now: float | None = None) -> Term:
+def quantile_of_failures(
+    m: Any, time: Expr, k: Expr, k_now: float, length: Expr = None, length_now: float | None = None
+) -> Expr:
     """The failures within `length` of the release, or else their rate at it, that are not exceeded.
 
     The quantile is taken at the values now, and carries its slopes so that a plan has its sensitivities.
     """
     moves = [log(k / k_now), *([log(length / length_now)] if length_now else [])]
-    sure = m.initial_faults * exp(_log_failures(m.structure.growth, k_now, length_now).at(m.release_time, *moves))
-    return meaning(sure, "sure_failures" if length_now else "sure_rate", m.release_time)
+    sure = m.initial_faults * exp(_log_failures(m.structure.growth, k_now, length_now).at(time, *moves))
+    return meaning(sure, "sure_failures" if length_now else "sure_rate", time)

@@ -4,16 +4,17 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.growth import DEFINED, Formula, Growth
-from releaseopt.data.cases.schema import CURVE_NAMES, GROWTH_NAMES, RESERVED, find_name
 from releaseopt.data.errors import InputError
-from releaseopt.model.growth.formula import evaluate, parts_of, traced
+from releaseopt.model.growth.curve import DEFINED, FormulaCurve, Total
+from releaseopt.model.growth.formula import Formula, evaluate, parts_of, traced
+from releaseopt.model.growth.names import CURVE_NAMES, GROWTH_NAMES
 from releaseopt.model.growth.overflow import without_overflow
+from releaseopt.model.parameters.schema import RESERVED, find_name
 
 MOST_PARAMETERS = 6
 _TRIALS = 24  # sets of values at which a curve is checked
@@ -101,9 +102,7 @@ def _levels_off_before_overflow(formula: Formula, values: Mapping[str, Array]) -
     return bool((highest[:, -1] - earlier <= 1e-3 * earlier).all())
 
 
-def _total(
-    formula: Formula, values: Mapping[str, Array]
-) -> tuple[Literal["initial_faults", "limit", "endless"], float]:
+def _total(formula: Formula, values: Mapping[str, Array]) -> tuple[Total, float]:
     far = next((t for t in _FAR if not np.isnan(_found(formula, values, [t])).any()), _FAR[-1])
     nearer, last = _found(formula, values, [far**0.75, far]).T
     known = ~np.isnan(last)
@@ -119,10 +118,10 @@ def _total(
     ):
         return "initial_faults", far
     with np.errstate(all="ignore"):
-        return "limit" if known.any() and (last - nearer <= 1e-3 * nearer)[known].all() else "endless", far
+        return "limit" if known.any() and (last - nearer <= 1e-3 * nearer)[known].all() else "infinite", far
 
 
-def growth_of(function: Callable[..., Any], ranges: Mapping[str, Any], formula: Formula | None = None) -> Growth:
+def growth_of(function: Callable[..., Any], ranges: Mapping[str, Any], formula: Formula | None = None) -> FormulaCurve:
     """`formula` is for a curve that Pyomo cannot express."""
     import pyomo.environ as pyo
 
@@ -147,17 +146,17 @@ def growth_of(function: Callable[..., Any], ranges: Mapping[str, Any], formula: 
     values = dict(zip(names, _trials(checked), strict=True))
     formula = _computable(formula, values)
     _require_growth(formula, values, arguments)
-    return Growth(function.__name__.lower(), formula, names, checked, *_total(formula, values), function)
+    return FormulaCurve(function.__name__.lower(), formula, names, checked, *_total(formula, values), function)
 
 
-def curve(**ranges: Range) -> Callable[[Callable[..., Any]], Growth]:
+def curve(**ranges: Range) -> Callable[[Callable[..., Any]], FormulaCurve]:
     """Make a growth curve of a function m(t, ...), the faults expected by t under perfect debugging.
 
     Give each parameter the range in which a fit should look for it, and write the function with `pyo.exp` and the
     like. `a`, `b`, `beta` and `c` are the case's own numbers, and any other parameter becomes a name of the case.
     """
 
-    def define(function: Callable[..., Any]) -> Growth:
+    def define(function: Callable[..., Any]) -> FormulaCurve:
         name = function.__name__.lower()
         try:
             if name in (*CURVE_NAMES, *_WORDS) or not name.isidentifier():

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.data.cases.growth import Formula
 from releaseopt.data.errors import InputError
-from releaseopt.model.algebra import Term
+from releaseopt.model.algebra import Expr
 
+# A number, a name, or an operation followed by its arguments. Unlike a function, it can go to any worker.
+Formula = float | str | tuple[Any, ...]
 _ARITHMETIC = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "neg": operator.neg, "<=": operator.le}
 _ELEMENTARY = {"exp": "exp", "log": "log", "log10": "log10", "sqrt": "sqrt", "tanh": "tanh", "atan": "arctan"}
 _ELEMENTARY |= {name: name for name in ("sin", "cos", "sinh", "cosh")}
@@ -71,11 +72,11 @@ def traced(node: Any) -> Formula:
     return name, *parts
 
 
-def evaluate(formula: Formula, values: Mapping[str, Term], symbolic: bool = False) -> Term:
+def evaluate(formula: Formula, values: Mapping[str, Expr], symbolic: bool = False) -> Expr:
     operations = _in_pyomo() if symbolic else _ON_ARRAYS
-    done: dict[int, Term] = {}
+    done: dict[int, Expr] = {}
 
-    def value(part: Formula) -> Term:
+    def value(part: Formula) -> Expr:
         if not isinstance(part, tuple):
             return values[part] if isinstance(part, str) else part
         if id(part) not in done:

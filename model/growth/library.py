@@ -9,9 +9,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from releaseopt.data.cases.growth import Formula, Growth
-from releaseopt.model.algebra import Term
+from releaseopt.model.algebra import Expr
+from releaseopt.model.growth.curve import FormulaCurve
 from releaseopt.model.growth.definition import Range, growth_of
+from releaseopt.model.growth.formula import Formula
 
 _WRITTEN: dict[str, tuple[Callable[..., Any], dict[str, Range], Formula | None]] = {}
 # Ranges are in units of the data's length, so a fit is the same in any unit of time.
@@ -24,62 +25,62 @@ def _curve(formula: Formula | None = None, **ranges: Range) -> Callable[[Callabl
 
 
 @cache
-def library_curve(name: str) -> Growth:
+def library_curve(name: str) -> FormulaCurve:
     return growth_of(*_WRITTEN[name])
 
 
 @_curve(a=FAULTS, b=RATE, beta=LEARNING, c=(1e-6, 1e4))
-def zhang_teng_pham(t: Term, a: Term, b: Term, beta: Term, c: Term) -> Term:
+def zhang_teng_pham(t: Expr, a: Expr, b: Expr, beta: Expr, c: Expr) -> Expr:
     return a * (1 - pyo.exp(-c * (b * t + pyo.log((1 + beta * pyo.exp(-b * t)) / (1 + beta)))))
 
 
 @_curve(a=FAULTS, b=RATE, total_effort=(1e-4, 1e5))
-def yamada_exponential(t: Term, a: Term, b: Term, total_effort: Term) -> Term:
+def yamada_exponential(t: Expr, a: Expr, b: Expr, total_effort: Expr) -> Expr:
     return a * (1 - pyo.exp(-total_effort * (1 - pyo.exp(-b * t))))
 
 
 @_curve(a=FAULTS, b=(1e-4, 1e4), total_effort=(1e-4, 1e5))
-def yamada_rayleigh(t: Term, a: Term, b: Term, total_effort: Term) -> Term:
+def yamada_rayleigh(t: Expr, a: Expr, b: Expr, total_effort: Expr) -> Expr:
     return a * (1 - pyo.exp(-total_effort * (1 - pyo.exp(-((b * t) ** 2) / 2))))
 
 
 @_curve(a=FAULTS, b=RATE, first_share=(0, 1), second_rate=RATE)
-def two_rates(t: Term, a: Term, b: Term, first_share: Term, second_rate: Term) -> Term:
+def two_rates(t: Expr, a: Expr, b: Expr, first_share: Expr, second_rate: Expr) -> Expr:
     return a * (1 - (first_share * pyo.exp(-b * t) + (1 - first_share) * pyo.exp(-second_rate * t)))
 
 
 @_curve(a=FAULTS, b=RATE, second_rate=RATE, change_time=(0, 1))
-def change_point(t: Term, a: Term, b: Term, second_rate: Term, change_time: Term) -> Term:
+def change_point(t: Expr, a: Expr, b: Expr, second_rate: Expr, change_time: Expr) -> Expr:
     after = (t - change_time + abs(t - change_time)) / 2
     return a * (1 - pyo.exp(-(b * (t - after) + second_rate * after)))
 
 
 @_curve(("*", "initial_faults", ("gammainc", "shape", _X)), a=FAULTS, b=RATE, c=(0.02, 500))
-def gamma(t: Term, a: Term, b: Term, c: Term) -> None:
+def gamma(t: Expr, a: Expr, b: Expr, c: Expr) -> None:
     """a · P(c, bt), the regularised incomplete gamma function."""
 
 
 @_curve(("*", "initial_faults", ("ndtr", ("*", "shape", ("log", _X)))), a=FAULTS, b=(1e-40, 1e4), c=(0.02, 100))
-def lognormal(t: Term, a: Term, b: Term, c: Term) -> None:
+def lognormal(t: Expr, a: Expr, b: Expr, c: Expr) -> None:
     """a · Φ(c · ln bt)"""
 
 
 @_curve(a=FAULTS, b=(1e-7, 1e9))
-def log_poisson(t: Term, a: Term, b: Term) -> Term:
+def log_poisson(t: Expr, a: Expr, b: Expr) -> Expr:
     return a * pyo.log(1 + b * t)
 
 
 @_curve(b=(1e-3, 1e100), c=(0.02, 20))
-def power_law(t: Term, b: Term, c: Term) -> Term:
+def power_law(t: Expr, b: Expr, c: Expr) -> Expr:
     return (b * t) ** c
 
 
 @_curve(a=FAULTS, b=RATE, fault_growth_rate=(1e-9, 50))
-def yamada_imperfect(t: Term, a: Term, b: Term, fault_growth_rate: Term) -> Term:
+def yamada_imperfect(t: Expr, a: Expr, b: Expr, fault_growth_rate: Expr) -> Expr:
     return a * b / (fault_growth_rate + b) * (pyo.exp(fault_growth_rate * t) - pyo.exp(-b * t))
 
 
 @_curve(a=FAULTS, b=(1e-3, 1e4), fault_growth_rate=(1e-9, 1e6), beta=LEARNING)
-def pnz(t: Term, a: Term, b: Term, fault_growth_rate: Term, beta: Term) -> Term:
+def pnz(t: Expr, a: Expr, b: Expr, fault_growth_rate: Expr, beta: Expr) -> Expr:
     g = fault_growth_rate
     return a * ((1 - pyo.exp(-b * t)) * (1 - g / b) + g * t) / (1 + beta * pyo.exp(-b * t))

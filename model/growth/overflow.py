@@ -8,8 +8,7 @@ from collections.abc import Callable
 from functools import reduce
 from itertools import product
 
-from releaseopt.data.cases.growth import Formula
-from releaseopt.model.growth.formula import parts_of, plus, times
+from releaseopt.model.growth.formula import Formula, parts_of, plus, times
 
 # A polynomial: the coefficient of each product of formulas. In this form, equal exponents cancel exactly.
 Exponent = dict[tuple[Formula, ...], float]

@@ -1,42 +1,29 @@
-"""The optional terms, one Pyomo page each. A page is found by being here, and gives:
-
-`SWITCHES`: the names that turn it on, any one being enough.
-`RESULTS`: the fields that it adds to a plan, if any.
-`AFTER`: the pages whose components it uses or replaces, if any.
-`extend(m)`: as in a user's extension. A number that the case leaves out has its neutral value.
-"""
+"""The terms of the model, one module each. A module gives a `TERM`, whose form is in model/term.py."""
 
 import pkgutil
 from collections.abc import Collection
-from functools import cache
-from graphlib import TopologicalSorter
 from importlib import import_module
-from types import ModuleType
-from typing import Any
 
-from releaseopt.data.cases.schema import PARAMETERS, TARGETS, TERM_NAMES
+from releaseopt.model.term import Term
+
+# A term may use the components of those before it. A module that is not listed comes last, so a new term is one file.
+_ORDER = (
+    *("market.demand", "market.no_market", "market.single_sale"),
+    *("averaged", "budget", "extra_testing", "field_use", "discounting", "testing_effort"),
+    *("intensity", "lateness", "market.unit_cost", "reliability", "market.periods", "risk"),
+    *("market.promotion", "market.rival", "market.diffusion"),
+)
+_FOUND = [each.name for each in pkgutil.walk_packages(__path__, f"{__name__}.") if not each.ispkg]
+_MODULES = dict.fromkeys([*(f"{__name__}.{name}" for name in _ORDER), *sorted(_FOUND)])
+
+TERMS: tuple[Term, ...] = tuple(import_module(name).TERM for name in _MODULES)
+QUANTITIES_OF_TERMS = tuple(each for term in TERMS for each in (*term.results, *term.symbols))
 
 
-@cache
-def _every_page() -> list[ModuleType]:
-    modules = (each.name for each in pkgutil.walk_packages(__path__, f"{__name__}.") if not each.ispkg)
-    found = {name.rpartition(".")[2]: import_module(name) for name in sorted(modules)}
-    order = TopologicalSorter({name: getattr(page, "AFTER", ()) for name, page in found.items()})
-    return [found[name] for name in order.static_order()]
-
-
-def _pages(switches: Collection[str]) -> list[ModuleType]:
-    return [page for page in _every_page() if any(name in switches for name in page.SWITCHES)] if switches else []
-
-
-def apply_terms(m: Any) -> None:
-    for name in TERM_NAMES:
-        if name not in m.structure.terms and PARAMETERS[name].neutral is not None:
-            setattr(m, name, PARAMETERS[name].neutral)
-    for page in _pages(m.structure.terms):
-        page.extend(m)
+def terms_on(switches: Collection[str]) -> list[Term]:
+    return [term for term in TERMS if term.is_on(switches)]
 
 
 def term_results(switches: Collection[str]) -> list[str]:
-    names = [name for page in _pages(switches) for name in getattr(page, "RESULTS", ())]
-    return names + [f"{name}_shadow_price" for name in TARGETS if name in switches]
+    """List the fields that these switches add to a plan."""
+    return [each.name for term in terms_on(switches) for each in term.results]

@@ -1,40 +1,29 @@
-"""On an averaged curve, λ, R and the intensity are those that are reached at its confidence. Money uses the means."""
+"""The mean λ on an averaged curve. Money uses it, while the targets use the λ reached at the curve's confidence."""
 
-from typing import Any
-
-import pyomo.environ as pyo
-
-from releaseopt.model.algebra import Term
-from releaseopt.model.growth.average import mean_unreliability, sure_failures, sure_share_left
-from releaseopt.model.parts import read
-from releaseopt.model.profit import development_cost, efficiency, unreliability
-
-SWITCHES = ("average",)
-RESULTS = ("mean_unreliability", "confidence")
+from releaseopt.model.algebra import pyo
+from releaseopt.model.faults import AveragedProcess
+from releaseopt.model.growth.curve import AVERAGE, AveragedCurve
+from releaseopt.model.term import Model, Quantity, Term
 
 
-def extend(m: Any) -> None:
-    average, T, k = m.structure.growth, m.release_time, efficiency(m)
-    m.unreliability_equation.set_value(m.unreliability == unreliability(m, sure_share_left(average, T, k)))
+def variables(m: Model) -> None:
+    curve = m.structure.growth
+    assert isinstance(curve, AveragedCurve)
     m.mean_unreliability = pyo.Var(bounds=(m.unreliability_floor, None), doc="the mean λ")
-    zero = read(m, "error_generation") if m.structure.unreliability_measure == "paper" else None
-    mean = mean_unreliability(average, T, k, m.error_generation, zero)
-    m._mean_equation = pyo.Constraint(expr=m.mean_unreliability == mean)
-    m.confidence = pyo.Expression(expr=average.confidence)
-    m.development_cost.expr = development_cost(m)
-    m.demand_factors.append(1)  # writes the sales equation again
+    m.confidence = pyo.Expression(expr=curve.confidence)
 
 
-def _efficiency_now(m: Any) -> float:
-    if "fix_probability" in m.structure.free:
-        return float(m.structure.growth.efficiency)
-    return read(m, "fix_probability") * (1 - read(m, "error_generation"))
+def components(m: Model) -> None:
+    faults = m.fault_process
+    assert isinstance(faults, AveragedProcess)
+    m._mean_equation = pyo.Constraint(expr=m.mean_unreliability == faults.mean_unreliability(m.release_time))
+    m.search_hints.positive.append("mean_unreliability")
+    m.search_hints.floored.append("mean_unreliability")
 
 
-def sure_rate(m: Any) -> Term:
-    return sure_failures(m, efficiency(m), _efficiency_now(m))
-
-
-def sure_mission_failures(m: Any) -> Term:
-    now = read(m, "field_rate") * read(m, "mission_time")
-    return sure_failures(m, efficiency(m), _efficiency_now(m), m.field_rate * m.mission_time, now) if now else 0
+TERM = Term(
+    on=(AVERAGE,),
+    variables=variables,
+    components=components,
+    results=(Quantity("mean_unreliability", r"\bar\lambda"), Quantity("confidence")),
+)

@@ -1,11 +1,19 @@
 """A limit on the total cost."""
 
-from typing import Any
+from releaseopt.model.algebra import pyo
+from releaseopt.model.parameters.parameter import POSITIVE, optional
+from releaseopt.model.term import Model, Term
 
-import pyomo.environ as pyo
+# fmt: off
+PARAMETERS = (
+    optional("max_cost", "targets", POSITIVE, "money", "Budget for the total cost", target_of="total_cost",
+             latex=r"C_{\max}", label="budget"),
+)
+# fmt: on
 
-SWITCHES = ("max_cost",)
 
-
-def extend(m: Any) -> None:
+def components(m: Model) -> None:
     m.max_cost_target = pyo.Constraint(expr=m.total_cost <= m.max_cost)
+
+
+TERM = Term(parameters=PARAMETERS, components=components)

@@ -1,23 +1,36 @@
-"""The cost of releasing after the due time, C₅ · max(0, T − d)^ν."""
+"""The cost of releasing after the due time d: C₅ · max(0, T − d)^ν."""
 
-from typing import Any
+from releaseopt.model.algebra import pyo
+from releaseopt.model.parameters.parameter import ANY, FROM_ONE, NON_NEGATIVE, optional
+from releaseopt.model.term import Model, Quantity, Term
+from releaseopt.model.timeline import discount
 
-import pyomo.environ as pyo
+# fmt: off
+PARAMETERS = (
+    optional("late_cost_rate", "costs", NON_NEGATIVE, "money/time", "Cost of releasing one unit of time late",
+             symbol="C5", label="running cost of lateness"),
+    optional("due_time", "costs", ANY, "time", "When a release starts to be late", neutral=0, needs=("late_cost_rate",),
+             latex="d", label="due date"),
+    optional("late_cost_exponent", "costs", FROM_ONE, "", "How steeply the cost of lateness grows", neutral=1,
+             needs=("late_cost_rate",), latex=r"\nu", label="steepness of the cost of lateness"),
+)
+# fmt: on
 
-from releaseopt.model.curves import time_scale
-from releaseopt.model.parts import discount
 
-SWITCHES = ("late_cost_rate",)
-RESULTS = ("late_cost",)
-
-
-def extend(m: Any) -> None:
+def components(m: Model) -> None:
+    T = m.release_time
     # The best release often lies at the kink of the maximum. A slack variable keeps the model smooth there.
     m._lateness = pyo.Var(bounds=(0, None))
-    m._late_by = pyo.Constraint(expr=m._lateness - m.release_time + m.due_time >= 0)
-    m.typical.append((m._lateness, time_scale(m)))
+    m._late_by = pyo.Constraint(expr=m._lateness - T + m.due_time >= 0)
+    m.search_hints.typical.append((m._lateness, m.fault_process.time_scale()))
 
-    m.late_cost = pyo.Expression(
-        expr=discount(m, m.release_time) * m.late_cost_rate * m._lateness**m.late_cost_exponent
-    )
+    m.late_cost = pyo.Expression(expr=discount(m, T) * m.late_cost_rate * m._lateness**m.late_cost_exponent)
     m.costs.append(m.late_cost)
+
+
+TERM = Term(
+    parameters=PARAMETERS,
+    components=components,
+    results=(Quantity("late_cost", r"C_{\mathrm{late}}", "lateness"),),
+    symbols=(Quantity("_lateness", r"\ell", description="Time by which the release is late"),),
+)

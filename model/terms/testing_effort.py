@@ -1,13 +1,14 @@
-"""Testing for a time t costs C₃t^κ, paid as it goes, until testing ends at T + D."""
+"""Testing for a time t costs C₃t^κ. model/timeline.py gives its present value."""
 
-from typing import Any
+from releaseopt.model.parameters.parameter import POSITIVE, optional
+from releaseopt.model.term import Term
 
-from releaseopt.model.parts import discounted_power
-from releaseopt.model.profit import testing_cost
+# fmt: off
+PARAMETERS = (
+    optional("testing_cost_exponent", "costs", POSITIVE, "",
+             "Testing for t costs testing_cost_rate times t to this power", neutral=1, latex=r"\kappa",
+             label="steepness of the cost of testing"),
+)
+# fmt: on
 
-SWITCHES = ("testing_cost_exponent", "discount_rate", "extra_testing")
-AFTER = ("extra_testing",)
-
-
-def extend(m: Any) -> None:
-    m.testing_cost = testing_cost(m, discounted_power(m, m.release_time + m.extra_testing, m.testing_cost_exponent))
+TERM = Term(parameters=PARAMETERS)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from releaseopt.data.cases.case import Case, additions_of
-from releaseopt.model.open import is_shown
-from releaseopt.solvers.general.evaluate import model_of
+from releaseopt.cases.case import Case, additions_of
+from releaseopt.model.results import is_shown
+from releaseopt.solvers.general.models import model_of
 
 
 def _component_row(part: Any) -> list[str]:
@@ -14,7 +14,7 @@ def _component_row(part: Any) -> list[str]:
 
 def extension_section(case: Case) -> dict[str, Any]:
     """Two tables, headers first. The Params' values stand with the other inputs."""
-    parts = [part for part in model_of(case).program.model.added if is_shown(part.name)]
+    parts = [part for part in model_of(case).built.added if is_shown(part.name)]
     kinds = ("Param", "Var", "Expression", "Constraint", "Objective")
     rows = [_component_row(part) for kind in kinds for part in parts if part.ctype.__name__ == kind]
     return {

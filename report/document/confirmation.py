@@ -3,14 +3,13 @@
 from math import isclose
 from typing import Any
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.cases.case import Case
 from releaseopt.report import words
-from releaseopt.solvers.choice import quick_solver
+from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import Settings
-from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.registry import availability, solver_version
-from releaseopt.solvers.run import is_open, solve_case
+from releaseopt.solvers.run import solve_case
 
 _AGREEMENT = 1e-5
 _ALONE = "No second solver was run, as the model has whole numbers and no other here can choose them."
@@ -41,10 +40,7 @@ def _verdict(case: Case, plan: Plan, second: Plan) -> str:
 
 
 def _same_decisions(plan: Plan, second: Plan) -> bool:
-    first, again = (
-        details.decisions if (details := details_of(each)) else {name: getattr(each, name) for name in DECISIONS}
-        for each in (plan, second)
-    )
+    first, again = plan.details.decisions, second.details.decisions
     return all(isclose(first[name], again[name], rel_tol=_AGREEMENT, abs_tol=1e-9) for name in first)
 
 
@@ -53,13 +49,13 @@ def confirmation(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
     name = _second_solver(case, settings.solver)
     if name is None:
         return {"verdict": _ALONE, "rows": [], "versions": versions}
-    details = details_of(plan)
-    if name == "uno" and details and len(details.decisions) > _MOST_DECISIONS:
+    details = plan.details
+    if name == "uno" and len(details.decisions) > _MOST_DECISIONS:
         return {"verdict": _TOO_MANY.format(len(details.decisions)), "rows": [], "versions": versions}
     other = Settings(name, time_unit=case.time_unit)
     plans = plan, solve_case(case, other)
     verdict = _verdict(case, *plans)
-    if is_open(case):
+    if quick_solver(case) != QUICK:
         verdict += " Both rest on the same search of the model, so this checks the solver and not the search."
     fields = dict.fromkeys(("solver", "status", "release_time", "price", "profit", words.goal_of(case, plan)[0]))
     shown = [name for name in fields if any(getattr(each, name, None) is not None for each in plans)]

@@ -10,14 +10,14 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from releaseopt.data.cases.case import Case, additions_of, parameters_of
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.cases.case import Case, additions_of, parameters_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.calibrate import Calibration, NoGrowthError
 from releaseopt.fitting.comparison.table import compared
 from releaseopt.fitting.diagnostics import laplace
 from releaseopt.fitting.fit import Fit
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import fit_tables, risk_words, tables, words
 from releaseopt.report.document.confirmation import confirmation
 from releaseopt.report.document.layout import width_class
@@ -36,7 +36,7 @@ from releaseopt.solvers.binding import NoPlanError
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import Settings
-from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.run import solve_case
 from releaseopt.studies.frontier import POINTS, chosen_measure, frontier_table
 from releaseopt.studies.landscape import Landscape, landscape
@@ -198,5 +198,4 @@ def report(
             "text": sentences,
             "figure": _image(risk_figure(case, found)),
         }
-    details = details_of(plan)
-    return plan, _page(case, details.numbers if details else {}, **sections)
+    return plan, _page(case, plan.details.numbers, **sections)

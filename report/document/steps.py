@@ -2,13 +2,12 @@
 
 import math
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.schema import TARGETS
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import moment
-from releaseopt.model.labels import label_of
+from releaseopt.model.parameters.labels import label_of
+from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.report import words
-from releaseopt.solvers.binding import binding_names
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
@@ -74,7 +73,7 @@ def _sentence(case: Case, plan: Plan, name: str, binds: bool, settings: Settings
 
 
 def step_sentences(case: Case, plan: Plan, settings: Settings) -> list[str]:
-    held = binding_names(case, plan)
+    held = plan.details.binds
     given = [
         name for name in (*TARGETS, _DEADLINE) if (value := getattr(case, name)) and (name, value) != (_SHARES[0], 1)
     ]

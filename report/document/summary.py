@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Any
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.origin import origin_of
+from releaseopt.cases.case import Case
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.wording import moment
-from releaseopt.model.labels import in_plain_words, label_of
+from releaseopt.model.parameters.labels import in_plain_words, label_of
 from releaseopt.report import words
 from releaseopt.report.document.steps import step_sentences
 from releaseopt.report.plan_tables import amounts

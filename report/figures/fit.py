@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.band import band

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.report.figures.canvas import Canvas, set_labels, set_title
 from releaseopt.report.figures.names import axis_label, in_words
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, short_ticks, styled

@@ -8,11 +8,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from releaseopt.cases.case import Case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.parameter import FREE
-from releaseopt.data.cases.schema import PARAMETERS
 from releaseopt.data.wording import moment
+from releaseopt.model.parameters.parameter import FREE
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report.figures.canvas import Canvas, set_labels, set_title, wrapped
 from releaseopt.report.figures.names import axis_label, in_words
 from releaseopt.report.figures.style import BLUE, DASHES, GREY, ORANGE, SHADES, label, short_ticks, styled

@@ -1,8 +1,8 @@
 """The model's names as a figure says them."""
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.schema import PARAMETERS
-from releaseopt.model.labels import label_of
+from releaseopt.cases.case import Case
+from releaseopt.model.parameters.labels import label_of
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report.words import unit
 
 

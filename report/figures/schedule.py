@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.report.figures.canvas import Canvas, set_title
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, label, short_ticks, styled
 from releaseopt.report.schedule import periods_of

@@ -7,8 +7,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from releaseopt.cases.case import Case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.report.figures.canvas import Canvas, given_axes, set_labels, set_title
 from releaseopt.report.figures.names import axis_label, in_words, value_in_words

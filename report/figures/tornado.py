@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.report.figures.canvas import Canvas, set_labels, set_title, wrapped
 from releaseopt.report.figures.names import axis_label, in_words
 from releaseopt.report.figures.style import BLUE, ORANGE, counted, label, short_ticks, styled

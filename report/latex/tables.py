@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.data.wording import listed
 from releaseopt.report.latex.layout import Column, given_numbers, heading, numbers, table, unlike_numbers, words
 from releaseopt.report.latex.text import SYMBOLS, escaped, in_words

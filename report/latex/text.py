@@ -4,7 +4,8 @@ import math
 import re
 import unicodedata
 
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.model.growth.names import LIBRARY_PARAMETERS
+from releaseopt.model.parameters.schema import PARAMETERS
 
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "varepsilon", "ζ": "zeta", "η": "eta"}
 _GREEK |= {"θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi", "π": "pi", "ρ": "rho"}
@@ -28,8 +29,7 @@ def _typeset(symbol: str) -> str:
 
 SYMBOLS = {name: _typeset(each.symbol) for name, each in PARAMETERS.items() if each.symbol}
 SYMBOLS |= {"sales": "X", "unreliability": r"\lambda", "profit": "Z", "reliability": "R"}
-SYMBOLS |= {"total_effort": "E", "first_share": r"\pi_1", "second_rate": "b_2", "change_time": "t_c"}
-SYMBOLS |= {"fault_growth_rate": "g"}
+SYMBOLS |= {each.name: each.latex for each in LIBRARY_PARAMETERS}
 
 
 def escaped(text: str) -> str:

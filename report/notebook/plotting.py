@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.memory import case_behind
+from releaseopt.cases.case import Case, require_case
+from releaseopt.cases.provenance import case_behind
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.memo import recalled
+from releaseopt.data.provenance import recalled
 from releaseopt.report.figures.fit import faults_figure, fit_figure, risk_figure
 from releaseopt.report.figures.forecast import forecast_figure
 from releaseopt.report.figures.frontier import frontier_figure

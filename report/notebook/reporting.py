@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from releaseopt.data.cases.case import Case, require_case
-from releaseopt.data.cases.growth import CONFIDENCE
-from releaseopt.data.cases.origin import origin_of
+from releaseopt.cases.case import Case, require_case
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, write_text
+from releaseopt.model.growth.curve import CONFIDENCE
 from releaseopt.solvers.interface import TIME_LIMIT, make_settings
 
 

@@ -8,13 +8,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from releaseopt.data.cases.case_template import case_as_toml
-from releaseopt.data.cases.parameter import FREE
-from releaseopt.data.cases.schema import NUMBERS, find_name
-from releaseopt.data.cases.team.fault_section import FITTED
-from releaseopt.data.cases.team.placeholders import HEADING, REMARK
+from releaseopt.cases.case_template import case_as_toml
+from releaseopt.cases.team.fault_section import FITTED
+from releaseopt.cases.team.placeholders import HEADING, REMARK
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, write_text
+from releaseopt.model.parameters.parameter import FREE
+from releaseopt.model.parameters.schema import NUMBERS, find_name
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.inputs.own_case import CostOptions, fault_lines, own_case
 from releaseopt.scripts.inputs.own_estimates import MarketOptions, SizeOptions

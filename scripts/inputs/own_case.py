@@ -9,18 +9,19 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from releaseopt.data.cases.case import Case, parameters_of
-from releaseopt.data.cases.case_file import ALL_SECTIONS, case_from
-from releaseopt.data.cases.case_template import Line, short_toml
-from releaseopt.data.cases.parameter import UNLIMITED
-from releaseopt.data.cases.schema import GROWTH_NAMES, LABELS, find_name, plain_word
-from releaseopt.data.cases.team.fault_section import FITTED, SECTION, reading_options
-from releaseopt.data.cases.team.units import RUNNING, length_in, per_year, rate_in
+from releaseopt.cases.case import Case, parameters_of
+from releaseopt.cases.case_file import ALL_SECTIONS, case_from
+from releaseopt.cases.case_template import Line, short_toml
+from releaseopt.cases.team.fault_section import FITTED, SECTION, reading_options
+from releaseopt.cases.team.units import RUNNING, length_in, per_year, rate_in
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.headers import unit_of_header
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.files import write_text
 from releaseopt.data.tables.table import Dialect
+from releaseopt.model.growth.names import GROWTH_NAMES
+from releaseopt.model.parameters.parameter import UNLIMITED
+from releaseopt.model.parameters.schema import LABELS, find_name, plain_word
 from releaseopt.report.words import money, span
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.groups import was_typed

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from releaseopt.data.cases.case_template import Line
-from releaseopt.data.cases.team.cocomo import person_months
-from releaseopt.data.cases.team.units import amount
+from releaseopt.cases.case_template import Line
+from releaseopt.cases.team.cocomo import person_months
+from releaseopt.cases.team.units import amount
 from releaseopt.data.errors import InputError
 from releaseopt.data.tables.table import Dialect
 from releaseopt.data.wording import figure
@@ -18,7 +18,7 @@ from releaseopt.scripts.options import pairs
 from releaseopt.scripts.printing import note
 
 if TYPE_CHECKING:
-    from releaseopt.data.cases.team.market import Regression
+    from releaseopt.cases.team.market import Regression
 
 # The model has these effects, but nothing that the team gave says how strong they are.
 _NEUTRAL = {
@@ -46,7 +46,7 @@ def _interval(estimate: float, low: float, high: float) -> str:
 
 
 def _market(price: float, sales: float, elasticity: float | None) -> dict[str, Line]:
-    from releaseopt.data.cases.team.market import demand_through
+    from releaseopt.cases.team.market import demand_through
 
     demand = demand_through(price, sales, 1 if elasticity is None else elasticity)
     known = f"{figure(sales)} units sell at a price of {figure(price)}"
@@ -71,7 +71,7 @@ def _warn_if_far(lines: dict[str, Line], low: float, high: float, unit_cost: flo
 
 
 def _say_regression(found: "Regression", name: str) -> None:
-    from releaseopt.data.cases.team.market import LEVEL
+    from releaseopt.cases.team.market import LEVEL
 
     usual = float(found.prices.mean())
     note(
@@ -117,7 +117,7 @@ class MarketOptions:
         return flag_value("--price", self.price), flag_value("--sales", self.sales)
 
     def _from_history(self, path: Path, dialect: Dialect, unit_cost: float) -> dict[str, Line]:
-        from releaseopt.data.cases.team.market import read_sales, regress
+        from releaseopt.cases.team.market import read_sales, regress
 
         found = regress(*read_sales(path, dialect))
         _say_regression(found, path.name)

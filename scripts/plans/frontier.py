@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.report.latex import tables as latex
 from releaseopt.report.words import figure, spoken
 from releaseopt.scripts import options as shared

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.team.fault_section import FITTED
+from releaseopt.cases.case import Case
+from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.data.errors import InputError
 from releaseopt.report import words
 from releaseopt.report.average_words import confidence_sentences

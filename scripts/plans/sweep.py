@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import require_no_change
 from releaseopt.report.latex import tables as latex

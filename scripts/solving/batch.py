@@ -32,7 +32,7 @@ def command(
     faults: FaultFile = None,
 ) -> None:
     """Solve a table of scenarios, from file to file."""
-    from releaseopt.data.cases.scenarios import ScenarioTable
+    from releaseopt.cases.scenarios import ScenarioTable
     from releaseopt.studies.batch import Output, reading_options, solve_to_file
     from releaseopt.studies.running.checkpoint import checkpoint_path
     from releaseopt.studies.running.record import file_source

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.origin import origin_of
+from releaseopt.cases.case import Case
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.wording import listed
-from releaseopt.model.labels import label_of
+from releaseopt.model.parameters.labels import label_of
 from releaseopt.solvers.cautions.history import history_cautions
 from releaseopt.solvers.cautions.loss import loss_cautions
 from releaseopt.solvers.cautions.reach import reach_cautions

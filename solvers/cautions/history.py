@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.origin import Fitted, origin_of
+from releaseopt.cases.case import Case
+from releaseopt.cases.origin import Fitted, origin_of
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.wording import duration
-from releaseopt.model.labels import named
+from releaseopt.model.parameters.labels import named
 from releaseopt.solvers.cautions.reach import STRETCHED
 from releaseopt.solvers.plan import Plan
 

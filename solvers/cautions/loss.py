@@ -1,19 +1,17 @@
 """A plan that loses money, and why."""
 
-from releaseopt.data.cases.case import Case
+from releaseopt.cases.case import Case
 from releaseopt.data.wording import amount
-from releaseopt.model.labels import label_of, named
-from releaseopt.model.profit import COSTS
+from releaseopt.model.parameters.labels import label_of, named
 from releaseopt.solvers.cautions.reach import is_out_of_reach
-from releaseopt.solvers.plan import Plan, details_of
+from releaseopt.solvers.plan import Plan
 
 _FORMULA = "reliability_cost"
 
 
 def _costs(case: Case, plan: Plan) -> dict[str, float]:
     """With development split into its fixed part and S₂λ^(−m)."""
-    details = details_of(plan)
-    costs = {name: getattr(plan, name) or 0.0 for name in (details.costs if details else COSTS)}
+    costs = {name: getattr(plan, name) or 0.0 for name in plan.details.costs}
     costs["a cost with no name"] = (plan.total_cost or 0) - sum(costs.values())
     if case.reliability_cost and "development_cost" in costs:
         costs[_FORMULA] = max(costs["development_cost"] - case.setup_cost, 0)
@@ -22,9 +20,8 @@ def _costs(case: Case, plan: Plan) -> dict[str, float]:
 
 
 def loss_cautions(case: Case, plan: Plan) -> list[str]:
-    details = details_of(plan)
-    goal = details.goal if details else case.objective
-    if plan.profit is None or plan.profit >= 0 or goal in ("cost", "total_cost"):
+    goal = plan.details.goal
+    if plan.profit is None or plan.profit >= 0 or goal == "total_cost":
         return []
     costs = _costs(case, plan)
     largest = max(costs, key=costs.__getitem__)

@@ -1,11 +1,10 @@
 """A release that lies far beyond the fault data, and what puts it there."""
 
-from releaseopt.data.cases.case import Case, additions_of
-from releaseopt.data.cases.origin import origin_of
-from releaseopt.data.cases.parameter import FREE
+from releaseopt.cases.case import Case, additions_of
+from releaseopt.cases.origin import origin_of
 from releaseopt.data.wording import duration, listed
-from releaseopt.model.labels import named
-from releaseopt.solvers.binding import binding_names
+from releaseopt.model.parameters.labels import named
+from releaseopt.model.parameters.parameter import FREE
 from releaseopt.solvers.plan import Plan
 
 # In lengths of the data.
@@ -36,7 +35,7 @@ def is_out_of_reach(case: Case, plan: Plan) -> bool:
 def _cause(case: Case, plan: Plan) -> str:
     if case.release_time != FREE:
         return f"The case fixes that {named('release_time')}."
-    held = binding_names(case, plan)
+    held = plan.details.binds
     if targets := [f"the {named(name)}" for name in _DELAYING if name in held]:
         return f"It is forced by {listed(targets)}."
     gains = ["warranty_fix_cost", "failure_loss", *["reliability_elasticity"] * (case.objective == "profit")]

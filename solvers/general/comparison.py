@@ -7,7 +7,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from releaseopt.data.cases.columns import Columns
+from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.bridge.program import Job, Program
 from releaseopt.solvers.general.local import FAR, solve_from
@@ -53,7 +53,7 @@ def _best_at_one_value(opened: Opened, problems: Problems, found: Found, members
 def comparisons(opened: Opened, problems: Problems, found: Found, time_limit: float) -> Columns:
     """Give each result that the model's terms ask to have computed with an indexed decision at one value."""
     results = {}
-    for name, quantity, variable in opened.program.model.comparisons:
+    for name, quantity, variable in opened.built.hints.comparisons:
         members = [at for at in opened.space.decisions if opened.program.variables[at].parent_component() is variable]
         results[name] = np.full(len(problems.goal), np.nan)
         if len(members) == len(variable):

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.schema import PARAMETERS, TARGETS
-from releaseopt.model.open import is_shown
+from releaseopt.model.parameters.schema import PARAMETERS, TARGETS
+from releaseopt.model.results import is_shown
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.readout import label
 from releaseopt.solvers.general.search import SearchOptions, search
 from releaseopt.solvers.general.searching.terrain import MET, Points, Problems
 from releaseopt.solvers.plan import Verdict
@@ -82,8 +81,8 @@ def _works(opened: Opened, given: Problems, z: Array, advice: dict[int, str]) ->
     """Try advice on a point, which must be feasible once each bound is changed to the printed figure."""
     numbers, requirements = given.numbers.copy(), opened.space.requirements
     figures = {each: float(text.replace(",", "")) for each, text in advice.items()}
-    for each in [each for each in figures if label(requirements[each]) in TARGETS]:
-        name, figure = label(requirements[each]), figures.pop(each)
+    for each in [each for each in figures if requirements[each].label in TARGETS]:
+        name, figure = requirements[each].label, figures.pop(each)
         if not PARAMETERS[name].domain.holds(np.array(figure)):
             return False
         numbers[0, opened.program.parameter_names.index(name)] = figure
@@ -98,7 +97,7 @@ def _shortfall(opened: Opened, numbers: Array, z: Array, requirement: int) -> tu
     """Such as ("budget (at most 12,000,000)", "12,634,550")."""
     *_, bodies, bounds = opened.space.evaluate(z, numbers)
     each = opened.space.requirements[requirement]
-    name, required, reached = label(each), bounds[0, requirement], bodies[0, requirement]
+    name, required, reached = each.label, bounds[0, requirement], bodies[0, requirement]
     if name in TARGETS:
         required = numbers[0, opened.program.parameter_names.index(name)]
         reached = opened.readout.quantities(z, numbers)[TARGETS[name]].item()

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 from pyomo.contrib.solver.common.util import IncompatibleModelError
 
+from releaseopt.cases.case import Case, columns_of
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
 from releaseopt.data.errors import InputError
-from releaseopt.model.open import open_model
+from releaseopt.model.build import build
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.values import model_numbers
 from releaseopt.model.structure import Structure
 from releaseopt.solvers.bridge.pieces import Pieces
 from releaseopt.solvers.bridge.program import Program
@@ -38,14 +41,15 @@ class Opened:
 
     def __init__(self, structure: Structure, numbers: dict[str, float]) -> None:
         self.structure, self._numbers = structure, numbers
-        self.program = _translated(open_model(structure, numbers))
+        self.built = build(structure, numbers)
+        self.program = _translated(self.built.model)
         # The model's form depends on these values, so it serves only the scenarios that share them.
         self.shaping = {name: numbers[name] for name in self.program.model.read_numbers if name in numbers}
-        self.space = Space(self.program)
+        self.space = Space(self.program, self.built.hints)
         self.terrain = Terrain(self.space)
         self.pieces = None if self.program.is_smooth else Pieces(self.program)
         self.sizing = Sizing(self.terrain, self.pieces)
-        self.readout = Readout(self.space, self.pieces)
+        self.readout = Readout(self.built, self.space, self.pieces)
 
     @cached_property
     def scanned(self) -> Terrain | None:
@@ -59,7 +63,7 @@ class Opened:
     @cached_property
     def plain(self) -> Program:
         """The same model in the form that global solvers can bound."""
-        return Program(open_model(replace(self.structure, plain=True), self._numbers))
+        return Program(build(replace(self.structure, plain=True), self._numbers).model)
 
     def objective_sizes(self, given: Problems, z: Array, value: Array) -> Array:
         """What a difference from the objective of each plan is judged by."""
@@ -104,3 +108,12 @@ def models_for(structure: Structure, numbers: Columns) -> Iterator[tuple[Array, 
             served = left & opened.serves(numbers)
             yield np.flatnonzero(served), opened
             left &= ~served
+
+
+def model_of(case: Case) -> Opened:
+    columns = columns_of(case)
+    structure = structure_at(columns)
+    _, opened = next(models_for(structure, model_numbers(columns, structure)))
+    if isinstance(opened, InputError):
+        raise opened
+    return opened

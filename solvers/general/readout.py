@@ -8,43 +8,36 @@ import numpy as np
 import pyomo.environ as pyo
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.schema import DECISIONS, TARGETS
-from releaseopt.model.open import goal_name, is_shown, requirement_name, result_names
+from releaseopt.model.build import BuiltModel
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.profit import QUANTITIES
+from releaseopt.model.results import goal_name, is_shown, requirement_name, result_names
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.nlpsol import Ending
 from releaseopt.solvers.bridge.pieces import Pieces
-from releaseopt.solvers.general.space import Requirement, Space
+from releaseopt.solvers.general.space import Space
 from releaseopt.solvers.general.unused import arbitrary_parts
-from releaseopt.solvers.plan import QUANTITIES, Details, Reached
-
-_OF_A_PERIOD = [f"period_{name}" for name in ("start", "end", "price", "promotion", "sales", "revenue", "rival_share")]
-_BOUND_NAMES = {("sales", -1): "min_sales", ("unreliability", 1): "max_unreliability"}
-
-
-def label(requirement: Requirement) -> str:
-    """The name by which a user knows a requirement."""
-    if requirement.is_bound:
-        by_side = f"{requirement.name}_{'max' if requirement.side > 0 else 'min'}"
-        return _BOUND_NAMES.get((requirement.name, requirement.side), by_side)
-    return requirement_name(requirement.name)
+from releaseopt.solvers.plan import Details, Reached
 
 
 class Readout:
-    def __init__(self, space: Space, pieces: Pieces | None) -> None:
+    def __init__(self, built: BuiltModel, space: Space, pieces: Pieces | None) -> None:
         self._space, program, model = space, space.program, space.program.model
         self.added, self.goal = (
-            result_names(model, model.added) + [name for name, *_ in model.comparisons],
+            result_names(model, built.added) + [name for name, *_ in built.hints.comparisons],
             goal_name(model),
         )
+        self._ours = built.ours
         self._costs = [each.name for each in model.costs if hasattr(each, "parent_component") and is_shown(each.name)]
-        added = [each for each in model.added if is_shown(each.name)]
+        added = [each for each in built.added if is_shown(each.name)]
         own = [part for name in (*DECISIONS, *QUANTITIES) if (part := model.component(name)) is not None]
         parts = own + [each for each in added if each.ctype in (pyo.Var, pyo.Expression)]
         self._quantities = [(part, index, member) for part in parts for index, member in part.items()]
         self._values = Mapped([program.x, program.p], [program.symbols(member for *_, member in self._quantities)])
-        self._cautions = Mapped([program.x, program.p], [program.symbols(test for test, _ in model.cautions)])
+        self._cautions = Mapped([program.x, program.p], [program.symbols(test for test, _ in built.hints.cautions)])
         rows = {id(each): row for row, each in enumerate(program.constraints)}
         self._inequalities = [
             (part, index, rows.get(id(member)))
@@ -86,7 +79,9 @@ class Readout:
         in_force = excess != -np.inf  # a target of 0 sales, for one, is not
         for row in in_force:
             if row.tobytes() not in known:
-                known[row.tobytes()] = arbitrary_parts(space, [member for *_, member in self._quantities], row)
+                known[row.tobytes()] = arbitrary_parts(
+                    space, self._ours, [member for *_, member in self._quantities], row
+                )
         quantities, requirements = zip(*(known[row.tobytes()] for row in in_force), strict=True)
         return np.array(quantities, dtype=bool), np.array(requirements, dtype=bool)
 
@@ -126,7 +121,7 @@ class Readout:
                 indexed.pop(part.name, None)
         if self.goal == "objective_value":
             results[self.goal] = program.sense * value[:, 0]
-        labels = [label(each) for each in space.requirements]
+        labels = [each.label for each in space.requirements]
         for target in filter(slopes.__contains__, TARGETS):
             own = [name == target for name in labels]
             price = np.where(~binds[:, own].any(axis=1) & np.isnan(slopes[target]), 0, slopes[target])
@@ -149,7 +144,7 @@ class Readout:
             i for i, each in enumerate(space.requirements) if each.side and not each.is_floor and is_shown(labels[i])
         ]
         results["schedule"], results["details"] = np.full(len(z), None), np.full(len(z), None)
-        texts, raised = [text for _, text in program.model.cautions], self._cautions(x, numbers)[0] > 0
+        texts, raised = [text for _, text in space.hints.cautions], self._cautions(x, numbers)[0] > 0
         results["message"] = np.array([" ".join(compress(texts, row)) for row in raised], dtype=object)
         numbers_by_name = dict(zip(program.parameter_names, numbers.T, strict=True))
         for position, name in enumerate(labels):
@@ -161,7 +156,7 @@ class Readout:
         for row in range(len(z)):
             reached = list(map(Reached, labels, sides, bounds[row].tolist(), bodies[row].tolist(), binds[row].tolist()))
             listed = [i for i in shown if not is_moot[row, i]]
-            results["schedule"][row] = _schedule(indexed, row) if indexed else None
+            results["schedule"][row] = _schedule(indexed, row, *space.hints.schedule) if indexed else None
             results["details"][row] = Details(
                 goal=self.goal,
                 maximises=program.sense < 0,
@@ -180,15 +175,17 @@ def _touches(values: Array, limits: Array) -> Array:
     return np.asarray(np.abs(values - limits) <= TOUCHING * np.abs(values))
 
 
-def _schedule(indexed: dict[str, dict[Any, Array]], row: int) -> dict[str, list[Any]]:
+def _schedule(
+    indexed: dict[str, dict[Any, Array]], row: int, title: str, first: tuple[str, ...]
+) -> dict[str, list[Any]]:
     members = list(dict.fromkeys(index for values in indexed.values() for index in values))
     labels = [", ".join(map(str, index)) if isinstance(index, tuple) else index for index in members]
     columns = {
         name: [values[index][row].item() if index in values else None for index in members]
         for name, values in indexed.items()
     }
-    if not columns.keys() >= set(_OF_A_PERIOD):
+    if any(f"{title}_{name}" not in columns for name in first):
         return {"index": labels} | columns
-    ours = {name.removeprefix("period_"): columns.pop(name) for name in _OF_A_PERIOD}
+    ours = {name: columns.pop(f"{title}_{name}") for name in first}
     theirs = {f"{name}_" if name in ours else name: values for name, values in columns.items()}
-    return {"period": labels} | ours | theirs
+    return {title: labels} | ours | theirs

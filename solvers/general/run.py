@@ -7,11 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns, blank, take
-from releaseopt.data.cases.term_rules import NO_MARKET
 from releaseopt.data.errors import InputError
-from releaseopt.model.growth.in_model import first_flaw
-from releaseopt.model.structure import Structure
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.parameters.columns import Columns, blank, take
+from releaseopt.model.structure import NO_MARKET, Structure
 from releaseopt.solvers.attempts import FEASIBILITY, attempt_each, judge, reject
 from releaseopt.solvers.backends.in_process import attempt_at
 from releaseopt.solvers.bridge.bonmin import has_bonmin
@@ -57,9 +56,8 @@ def require_capable(opened: Opened, settings: Settings) -> None:
         name for name, is_whole in zip(opened.program.variable_names, opened.program.integers, strict=True) if is_whole
     ]
     if solver == "reduced":
-        raise InputError(
-            "reduced knows only the paper's own equations, and this case adds to them. Use --solver ipopt."
-        )
+        cause = "their source has been edited" if opened.structure.is_papers else "this case adds to them"
+        raise InputError(f"reduced knows only the paper's own equations, and {cause}. Use --solver ipopt.")
     if whole and not takes_integers(settings):
         raise InputError(f"{solver} cannot choose whole numbers, and {whole[0]} is one. Use --solver ipopt or scip.")
 
@@ -235,8 +233,8 @@ def solve_open(structure: Structure, numbers: Columns, settings: Settings) -> Co
             if structure.objective == "time" and opened.readout.goal == "release_time":
                 _at_earliest(opened, some, solved, settings)
             fill(results, index, solved)
-    if structure.growth:
-        flaws = first_flaw(SimpleNamespace(structure=structure, **numbers))
+    if isinstance(structure.growth, FormulaCurve):
+        flaws = structure.growth.first_flaw(SimpleNamespace(structure=structure, **numbers))
         for row in np.flatnonzero(~np.isnan(flaws)).tolist():
             reject(results, row, _NO_GROWTH.format(structure.curve, flaws[row]), "invalid")
     for name in ("evidence", *OBJECT_FIELDS):

@@ -12,7 +12,6 @@ from releaseopt.solvers.bridge.pieces import Pieces
 from releaseopt.solvers.bridge.presolve import Presolve
 from releaseopt.solvers.bridge.program import Job, Program, column, jobs
 from releaseopt.solvers.general.searching.terrain import Problems, Terrain
-from releaseopt.solvers.general.space import POSITIVE
 
 _OFFSETS = (1e-30, 1e-12, 1e-8, 1e-5, 1e-3)  # from a limit at which the model has no slope, in sizes
 _MARGIN = 1e-9  # keeps a plan off the very edge of a step, where rounding would decide its side
@@ -38,7 +37,7 @@ class Sizing:
         gradient = ca.fabs(ca.gradient(program.f, program.x))
         outputs = [ca.mtimes(slopes, sizes), own, ca.mmax(gradient * sizes), program.f, gradient + ca.sum1(slopes).T]
         self._reach = Mapped([program.x, program.p, sizes], outputs)
-        self._is_positive = np.isin(program.variable_names, POSITIVE)
+        self._is_positive = np.isin(program.variable_names, space.hints.positive)
 
     @cached_property
     def _curvature_in_time(self) -> Mapped:
@@ -80,7 +79,7 @@ class Sizing:
             low, high = (np.where(held | (program.integers & holds_integers), start, limit) for limit in (low, high))
             # Active-set solvers step onto bounds, where a logarithm has no value; and λ ≤ 1 is no target.
             low = np.where(self._is_positive, np.maximum(low, 1e-9 * sizes), low)
-            high[(np.array(program.variable_names) == "unreliability") & (high == 1)] = 2
+            high[np.isin(program.variable_names, space.hints.floored) & (high == 1)] = 2
         bounds = np.fmax(*(_positive(np.abs(limit), 0.0) for limit in (row_low, row_high)))
         row_sizes = _positive(np.fmax(_positive(own, _positive(bounds, reach)), 1e-5 * _positive(reach, 0.0)))
         margin = _MARGIN * row_sizes * (row_low < row_high) * (np.arange(row_low.shape[1]) >= len(program.constraints))

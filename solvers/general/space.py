@@ -15,13 +15,13 @@ import numpy as np
 import pyomo.core.expr as ex
 
 from releaseopt.data.arrays import Array
+from releaseopt.model.hints import SearchHints
+from releaseopt.model.results import requirement_name
 from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.evaluation.tape import Tape
 from releaseopt.solvers.bridge.program import Program, column
 
-# These span many powers of ten, so they are compared with their bounds in logarithms.
-POSITIVE = ("unreliability", "mean_unreliability", "sales")
 _INDEX = re.compile(r"\[[^\]]*\]")
 
 
@@ -33,15 +33,9 @@ class Requirement:
     side: int  # 1 for an upper bound, −1 for a lower one, 0 for an equation
     position: int  # among the program's constraints, or its variables
     is_bound: bool
-
-    @property
-    def in_logs(self) -> bool:
-        return self.is_bound and self.name in POSITIVE
-
-    @property
-    def is_floor(self) -> bool:
-        """The least λ that can be computed, which is no target of the user's."""
-        return self.is_bound and self.name in POSITIVE[:2] and self.side < 0
+    in_logs: bool = False  # it is compared with its bound in logarithms
+    is_floor: bool = False  # it is only the least value that can be computed, and no target of the user's
+    label: str = ""  # the name by which a user knows it
 
 
 def _stated_definitions(program: Program) -> dict[int, tuple[int, Any]]:
@@ -84,8 +78,8 @@ def _in_order(program: Program, definitions: dict[int, tuple[int, Any]]) -> list
 class Space:
     """`z` stands for the decisions. A requirement is met where its `excess` is at most 0, or for an equation, is 0."""
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    def __init__(self, program: Program, hints: SearchHints) -> None:
+        self.program, self.hints = program, hints
         definitions = _stated_definitions(program)
         order = _in_order(program, definitions)
         self.equations = {position: definitions[position][0] for position in order}
@@ -127,7 +121,7 @@ class Space:
     @cached_property
     def size_hints(self) -> dict[int, Any]:
         """By decision, the expression for its size that one of the model's terms gives."""
-        hints = {id(component): size for component, size in self.program.model.typical}
+        hints = {id(component): size for component, size in self.hints.typical}
         components = (id(self.program.variables[position].parent_component()) for position in self.decisions)
         return {decision: hints[each] for decision, each in enumerate(components) if each in hints}
 
@@ -145,6 +139,14 @@ class Space:
         """Expressions of all the variables, as expressions of the decisions."""
         return list(ca.substitute(list(expressions), [self._followers], [self._formulas]))
 
+    def _describe(self, name: str, side: int, position: int, is_bound: bool) -> Requirement:
+        if not is_bound:
+            return Requirement(name, side, position, is_bound, label=requirement_name(name))
+        hints = self.hints
+        label = hints.targets.get((name, side), f"{name}_{'max' if side > 0 else 'min'}")
+        is_floor = name in hints.floored and side < 0
+        return Requirement(name, side, position, is_bound, name in hints.positive, is_floor, label)
+
     def _requirements(self) -> tuple[list[Requirement], Any, Any]:
         program, used = self.program, set(self.equations.values())
         kept_rows = [row for row in range(len(program.constraints)) if row not in used]
@@ -158,7 +160,7 @@ class Space:
                 for side, limit in [(0, limits[1])] if is_equation else zip((-1, 1), limits, strict=True):
                     bound = limit[position]
                     if not (bound.is_constant() and np.isinf(float(bound))):
-                        found.append(Requirement(names[position], side, position, is_bound))
+                        found.append(self._describe(names[position], side, position, is_bound))
                         bodies.append(values[position])
                         bounds.append(bound)
         return found, column(bodies), column(bounds)

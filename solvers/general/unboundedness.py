@@ -50,7 +50,7 @@ def _runs_off(terrain: Terrain, given: Problems, best: Points, moving: Array, ou
         feasible = terrain.misses(excess, best.scales).max(axis=1, initial=0) <= 1e-6
         return np.where(feasible & np.isfinite(value), (best.value - value) / (np.abs(best.value) + 1e-300), np.nan)
 
-    is_integrated = "discount_rate" in terrain.space.program.parameter_names
+    is_integrated = terrain.space.hints.discount_rate is not None
     beyond = np.array([gain(u) for u in outward])
     before = np.array([gain(np.clip(u, given.low, given.high)) for u in (given.start, best.u / 2)])
     return np.asarray(
@@ -63,9 +63,9 @@ def _runs_off(terrain: Terrain, given: Problems, best: Points, moving: Array, ou
 def _never_releases(opened: Opened, given: Problems, best: Points, last: Array) -> Array:
     """The points that lie where discounting has levelled the objective, and that a far later release matches."""
     terrain, names = opened.terrain, opened.program.parameter_names
-    if "discount_rate" not in names:
+    if (name := terrain.space.hints.discount_rate) not in names:
         return np.array([], dtype=int)
-    rate, time = given.numbers[:, names.index("discount_rate")], best.u[:, terrain.time]
+    rate, time = given.numbers[:, names.index(name)], best.u[:, terrain.time]
     late = np.flatnonzero((rate * time > _PLATEAU) & np.isinf(given.high[:, terrain.time]))
     if not len(late):
         return late
@@ -139,7 +139,7 @@ def runaways(opened: Opened, problems: Problems, found: Points) -> dict[int, Ver
         last = np.where(np.isfinite(values) & np.isfinite(times), times, 0).max(axis=1, keepdims=True)
         last = np.maximum(last, best.u[:, is_time])
         endless = _runs_off(terrain, given, best, is_open, [last])
-        if opened.scanned is not terrain and "discount_rate" not in opened.program.parameter_names:
+        if opened.scanned is not terrain and terrain.space.hints.discount_rate is None:
             endless[_follows_for_ever(opened, given, best, is_open.any(axis=1) & ~endless)] = True
         for row in np.flatnonzero(endless).tolist():
             if not (opened.pieces and _is_attained(terrain, given.take(np.array([row])), best.u[row], is_time, 1)):

@@ -6,9 +6,9 @@ from typing import Any
 import casadi as ca
 import pyomo.environ as pyo
 
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.profit import QUANTITIES
 from releaseopt.solvers.general.space import Space
-from releaseopt.solvers.plan import QUANTITIES
 
 
 def _symbols(expression: Any) -> set[int]:
@@ -20,14 +20,16 @@ def _depended_on(space: Space, parts: Iterable[Any]) -> list[set[int]]:
     return [_symbols(each) for each in decided.elements()]
 
 
-def arbitrary_parts(space: Space, parts: list[Any], in_force: Iterable[bool]) -> tuple[list[bool], list[bool]]:
+def arbitrary_parts(
+    space: Space, built_in: set[str], parts: list[Any], in_force: Iterable[bool]
+) -> tuple[list[bool], list[bool]]:
     """For each of some Vars and Expressions, and for each requirement, whether it rests on an unused decision.
 
     A decision is used if the objective or an extension's constraint depends on it, or if a requirement that is
     `in_force` ties it to a free decision that is used. If the release time is used, nothing counts as arbitrary.
     """
     program, model = space.program, space.program.model
-    theirs = [each.body for each in program.constraints if each.parent_component().name not in model.ours]
+    theirs = [each.body for each in program.constraints if each.parent_component().name not in built_in]
     used = _symbols(space.f).union(*_depended_on(space, theirs))
     (time,) = _depended_on(space, [model.release_time])
     if time <= used:

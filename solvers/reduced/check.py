@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.schema import DECISIONS
-from releaseopt.model import profit
+from releaseopt.model.growth import debugging
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.profit import QUANTITIES
 from releaseopt.solvers.attempts import FEASIBILITY, judge, objection, reject
 from releaseopt.solvers.interface import Attempt, Settings
-from releaseopt.solvers.plan import QUANTITIES, blank_results, note_no_sales
+from releaseopt.solvers.plan import blank_results, note_no_sales
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import Plans, evaluate, merit
 from releaseopt.solvers.reduced.multipliers import shadow_prices
@@ -45,7 +46,7 @@ def _within_limits(rows: Rows) -> tuple[Rows, Array]:
 
 def violation(m: Plans) -> Array:
     """The larger relative miss of the two targets. It is infinite where the model has no meaning."""
-    zero = profit.share_at_zero(m)
+    zero = debugging.share_at_zero(m)
     unreliable = (m.unreliability - 1e-14 * zero) / m.max_unreliability - 1
     unsold = np.where(m.min_sales > 0, 1 - m.sales / m.min_sales, 0)
     meaningful = np.isfinite(m.profit) & ((m.unreliability > 0) | (zero == 0))

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model import curves, profit
-from releaseopt.model.algebra import Term, log
+from releaseopt.model import profit
+from releaseopt.model.algebra import Expr, log
+from releaseopt.model.growth import debugging
+from releaseopt.model.terms.market import demand
 from releaseopt.solvers.reduced.rows import Rows
 
 
@@ -41,11 +43,11 @@ class Plans(Unpriced):
 
 
 def before_pricing(rows: Rows, release_time: Array) -> Unpriced:
-    left = profit.share_left(rows, release_time)
-    removed, unreliability = profit.faults_removed(rows, left), profit.unreliability(rows, left)
+    left = debugging.share_left(rows, release_time)
+    removed, unreliability = debugging.faults_removed(rows, left), debugging.unreliability(rows, left)
     test_failures, log_unreliability = removed / rows.fix_probability, log(unreliability)
     # A difference of shares keeps its digits when few faults are left; one of counts does not.
-    warranty_failures = all_failures(rows) * (left - profit.share_left(rows, release_time + rows.warranty))
+    warranty_failures = all_failures(rows) * (left - debugging.share_left(rows, release_time + rows.warranty))
     return Unpriced(
         **rows.as_keywords(Rows, release_time=release_time),
         faults_removed=removed,
@@ -54,7 +56,7 @@ def before_pricing(rows: Rows, release_time: Array) -> Unpriced:
         remaining_faults=rows.initial_faults * left,
         unreliability=unreliability,
         log_unreliability=log_unreliability,
-        log_demand=profit.log_demand(rows, log_unreliability),
+        log_demand=demand.log_demand(rows, log_unreliability),
         repair_bill=profit.repair_bill(rows, warranty_failures),
         fixing_cost=profit.fixing_cost(rows, test_failures),
         testing_cost=profit.testing_cost(rows, release_time),
@@ -62,7 +64,7 @@ def before_pricing(rows: Rows, release_time: Array) -> Unpriced:
 
 
 def priced(m: Unpriced, price: Array) -> Plans:
-    log_sales = profit.log_sales(m, m.log_demand, price)
+    log_sales = demand.log_sales(m, m.log_demand, price)
     sales, development_cost = np.exp(log_sales), profit.development_cost(m)
     revenue, warranty_cost = price * sales, m.repair_bill * np.exp(m.claim_exponent * log_sales)
     total_cost = development_cost + m.fixing_cost + warranty_cost + m.testing_cost
@@ -91,27 +93,27 @@ def merit(m: Plans) -> Array:
 
 def all_failures(rows: Rows) -> Array:
     """m_f(∞)"""
-    return np.asarray(profit.faults_removed(rows, 0) / rows.fix_probability)
+    return np.asarray(debugging.faults_removed(rows, 0) / rows.fix_probability)
 
 
-def decay(rows: Any, time: Term) -> Term:
+def decay(rows: Any, time: Expr) -> Expr:
     """−ln S(t)^k"""
-    return profit.efficiency(rows) * curves.hazard(rows, time)
+    return debugging.efficiency(rows) * rows.curve.cumulative_hazard(rows, time)
 
 
 def unreliability_at(rows: Rows, time: Array) -> Array:
-    return np.asarray(profit.unreliability(rows, profit.share_left(rows, time)))
+    return np.asarray(debugging.unreliability(rows, debugging.share_left(rows, time)))
 
 
 def decay_at_odds(rows: Rows, odds: Array) -> Array:
     """The value of −ln S^k at which (1 − λ)/λ equals `odds`."""
-    zero = profit.share_at_zero(rows)
+    zero = debugging.share_at_zero(rows)
     return np.asarray(np.log1p((1 - zero) / (1 / odds + zero)))
 
 
 def time_at_odds(rows: Rows, odds: Array) -> Array:
-    hazard = decay_at_odds(rows, odds) / profit.efficiency(rows)
-    return np.asarray(curves.CURVES[rows.structure.curve].inverse(hazard, curves.shape(rows)) / rows.detection_rate)
+    hazard = decay_at_odds(rows, odds) / debugging.efficiency(rows)
+    return np.asarray(rows.curve.inverse(hazard, rows.curve.shape(rows)) / rows.detection_rate)
 
 
 def odds_of(unreliability: Array) -> Array:

@@ -8,8 +8,8 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.wording import moment
-from releaseopt.model import profit
-from releaseopt.model.numbers import unreliability_floor
+from releaseopt.model.growth import debugging
+from releaseopt.model.parameters.values import unreliability_floor
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import time_at, unreliability_at
 from releaseopt.solvers.reduced.remedies import limit_name, remedies
@@ -25,7 +25,7 @@ def _each(rows: Rows, mask: Array, **facts: Array) -> Iterator[tuple[int, Simple
 
 def _past_zero(rows: Rows, unit: str) -> Iterator[tuple[int, str]]:
     slowest = rows.having(fix_probability=rows.fix_probability_min)
-    has_zero = profit.share_at_zero(rows) > 0
+    has_zero = debugging.share_at_zero(rows) > 0
     past = has_zero & (unreliability_at(slowest, rows.release_time_min) <= 0)
     if not past.any():
         return

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
-from releaseopt.model.profit import profit_model
+from releaseopt.model.build import build
+from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.structure import Structure
 from releaseopt.solvers.bridge.program import Job, Program, jobs
 from releaseopt.solvers.interface import NUDGE, Attempt
@@ -18,7 +18,7 @@ from releaseopt.solvers.reduced.start import Start
 @lru_cache(maxsize=256)
 def _program(structure: Structure, names: tuple[str, ...]) -> Program:
     """This process's one model for the structure."""
-    return Program(profit_model(structure, dict.fromkeys(names, 0.5)))
+    return Program(build(structure, dict.fromkeys(names, 0.5)).model)
 
 
 def _has_no_slope(start: Start) -> Array:

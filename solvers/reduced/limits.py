@@ -3,7 +3,8 @@
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model import profit
+from releaseopt.model.growth import debugging
+from releaseopt.model.terms.market import demand
 from releaseopt.solvers.reduced.evaluate import decay, decay_at_odds, odds_of, time_at, unreliability_at
 from releaseopt.solvers.reduced.rows import Rows
 
@@ -26,8 +27,8 @@ def lowest_unreliability(rows: Rows) -> Array:
 
 def sales_surplus(rows: Rows, unreliability: Array | float) -> Array:
     """ln(X/X₀) at the lowest price."""
-    log_demand = profit.log_demand(rows, np.log(unreliability))
-    return np.asarray(profit.log_sales(rows, log_demand, rows.price_min) - np.log(rows.min_sales))
+    log_demand = demand.log_demand(rows, np.log(unreliability))
+    return np.asarray(demand.log_sales(rows, log_demand, rows.price_min) - np.log(rows.min_sales))
 
 
 def missed_targets(rows: Rows) -> tuple[Array, Array]:
@@ -54,13 +55,13 @@ def earliest_release(rows: Rows) -> Array:
 def unreliability_matters(rows: Rows) -> Array:
     """Whether money depends on ln λ, or λ has a zero. If neither, λ may underflow without harm."""
     priced_in = (rows.reliability_elasticity > 0) | (rows.reliability_cost > 0)
-    return np.asarray(priced_in | (profit.share_at_zero(rows) > 0))
+    return np.asarray(priced_in | (debugging.share_at_zero(rows) > 0))
 
 
 def best_unit_margin(rows: Rows, unit_cost: Array | float = 0.0) -> Array:
     """The most that (P − unit cost) · X can be at λ = 1."""
     price = np.clip(unit_cost + 1 / rows.price_sensitivity, *rows.limits("price"))
-    return np.asarray((price - unit_cost) * np.exp(profit.log_sales(rows, profit.log_demand(rows, 0), price)))
+    return np.asarray((price - unit_cost) * np.exp(demand.log_sales(rows, demand.log_demand(rows, 0), price)))
 
 
 def reliable_time(rows: Rows) -> Array:
@@ -106,7 +107,7 @@ def fix_probability_range(rows: Rows) -> tuple[Array, Array]:
     needed = _probability_for(rows, needed_unreliability(most_generous(rows)), rows.release_time_max)
     low = np.minimum(np.fmax(np.where(np.isinf(rows.release_time_max), 0, needed), least), most)
     at_floor = _probability_for(rows, rows.unreliability_floor, rows.release_time_min)
-    return low, np.where(profit.share_at_zero(rows) > 0, np.clip(at_floor, low, most), most)
+    return low, np.where(debugging.share_at_zero(rows) > 0, np.clip(at_floor, low, most), most)
 
 
 def fix_probability_kinks(rows: Rows) -> list[Array]:

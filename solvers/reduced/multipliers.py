@@ -3,7 +3,7 @@
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model import profit
+from releaseopt.model.growth import debugging
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.reduced.evaluate import Plans, evaluate, merit
 from releaseopt.solvers.reduced.rows import Rows
@@ -28,7 +28,7 @@ def _inside(optimum: Rows, name: str) -> Array:
 def multipliers(optimum: Plans) -> tuple[Array, Array]:
     """The merit gained per unit of ln X₀ given up, and per unit of ln λ₀ allowed."""
     # The paper's λ is a difference, so near zero it has few digits, and sales inherit that.
-    noise = 1e-14 * profit.share_at_zero(optimum)
+    noise = 1e-14 * debugging.share_at_zero(optimum)
     sales_noise = optimum.reliability_elasticity * noise / np.maximum(optimum.unreliability, 1e-300)
     sales_binds = optimum.log_sales <= np.log(optimum.min_sales) + TOUCHING + sales_noise
     reliability_binds = optimum.unreliability + noise >= optimum.max_unreliability * (1 - TOUCHING)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.profit import share_at_zero
+from releaseopt.model.growth.debugging import share_at_zero
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import time_at
 from releaseopt.solvers.reduced.rows import Rows

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from releaseopt.cases.case import Case, columns_of
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, columns_of
-from releaseopt.data.cases.columns import Columns
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.structure import Structure, structure_at
+from releaseopt.model.growth.classic import CLASSIC_CURVES, ClassicCurve
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.structure import Structure
 
 
 @dataclass(eq=False)
@@ -58,6 +60,10 @@ class Rows:
         return len(self.initial_faults)
 
     @property
+    def curve(self) -> ClassicCurve:
+        return CLASSIC_CURVES[self.structure.curve]
+
+    @property
     def arrays(self) -> Columns:
         return {name: values for name, values in vars(self).items() if name != "structure"}
 
@@ -81,7 +87,6 @@ class Rows:
 
 
 def rows_from(columns: Columns, structure: Structure) -> Rows:
-    assert not structure.is_open, "these formulas are the paper's alone"
     numbers = model_numbers(columns, structure)
     return Rows(structure, *(numbers[each.name] for each in fields(Rows)[1:]))
 

@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns
+from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.attempts import attempt_each
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import blank_results

@@ -6,7 +6,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.model import profit
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth import debugging
 from releaseopt.solvers.reduced.evaluate import Plans, all_failures, evaluate, time_at_odds
 from releaseopt.solvers.reduced.rows import Rows
 
@@ -60,7 +60,7 @@ def _least_time(rows: Rows) -> Array:
 
 def prepared(start: Rows) -> Start:
     """Add the sizes, and keep T off a point with no derivative."""
-    smooth = CURVES[start.structure.curve].smooth_at_zero
+    smooth = start.curve.smooth_at_zero
     least_time = np.zeros(len(start)) if smooth else _least_time(start)
     m = evaluate(start.having(release_time=np.maximum(start.release_time, least_time)))
     early = time_at_odds(m, np.full(len(m), 0.05 if smooth else 1e-9))
@@ -72,7 +72,7 @@ def prepared(start: Rows) -> Start:
         price_size=1 / m.price_sensitivity,
         warranty_size=m.warranty,
         fix_probability_size=np.ones(len(m)),
-        faults_removed_size=profit.faults_removed(m, 0),
+        faults_removed_size=debugging.faults_removed(m, 0),
         test_failures_size=all_failures(m),
         total_failures_size=all_failures(m),
         unreliability_size=np.maximum(m.unreliability, 1e-300),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model import profit
+from releaseopt.model.growth import debugging
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import Plans, before_pricing, decay, merit, priced, time_at_odds
 from releaseopt.solvers.reduced.maximise import maximise
@@ -26,7 +26,7 @@ def at_best_price(rows: Rows, release_time: Array) -> Plans:
 
 
 def _warped(rows: Rows, time: Array) -> Array:
-    lost, zero = decay(rows, time), profit.share_at_zero(rows)
+    lost, zero = decay(rows, time), debugging.share_at_zero(rows)
     log_odds = np.log(-np.expm1(-lost)) - np.log(np.maximum(np.exp(-lost) - zero, 0))
     return np.asarray(np.arcsinh(np.clip(log_odds, *_LOG_ODDS_RANGE) / _WARP))
 

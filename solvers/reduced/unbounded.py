@@ -4,7 +4,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.model import profit
-from releaseopt.model.curves import CURVES, shape
+from releaseopt.model.growth import debugging
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import Plans, before_pricing, decay, evaluate, time_at, unreliability_at
 from releaseopt.solvers.reduced.price import RUNAWAY
@@ -32,7 +32,7 @@ _BEYOND_PRECISION = (
 
 def _reaches_zero(rows: Rows) -> Array:
     best = limits.most_generous(rows)
-    crosses = (profit.share_at_zero(rows) > 0) & (unreliability_at(best, rows.release_time_max) <= 0)
+    crosses = (debugging.share_at_zero(rows) > 0) & (unreliability_at(best, rows.release_time_max) <= 0)
     return np.asarray(np.isinf(rows.release_time_max) | crosses)
 
 
@@ -42,7 +42,7 @@ def _leading_margin(rows: Rows) -> Array:
     for warranty in rows.limits("warranty"):
         m = limits.most_generous(rows).having(warranty=warranty)
         bill = before_pricing(m, time_at(m, m.unreliability_floor)).repair_bill
-        counts = (rows.claim_exponent == 1) & (profit.share_at_zero(rows) > 0)
+        counts = (rows.claim_exponent == 1) & (debugging.share_at_zero(rows) > 0)
         margins.append(limits.best_unit_margin(m, np.where(counts, bill, 0)))
     return np.asarray(np.maximum(*margins))
 
@@ -53,10 +53,10 @@ def _diverges(rows: Rows) -> Array:
     if not suspect.any():
         return suspect
     outruns = _leading_margin(rows) > np.where(brake == gain, scale, 0)
-    if CURVES[rows.structure.curve].power_tail:
+    if rows.curve.power_tail:
         # Here T grows as λ^(−1/(kc)), so the testing cost can hold profit down on its own.
-        steepness = 1 / (profit.efficiency(limits.most_generous(rows)) * shape(rows))
-        outruns &= (rows.testing_cost_rate == 0) | (profit.share_at_zero(rows) > 0) | (gain > steepness)
+        steepness = 1 / (debugging.efficiency(limits.most_generous(rows)) * rows.curve.shape(rows))
+        outruns &= (rows.testing_cost_rate == 0) | (debugging.share_at_zero(rows) > 0) | (gain > steepness)
     return np.asarray(suspect & outruns & _reaches_zero(rows))
 
 
@@ -88,7 +88,7 @@ def runaways(found: Plans) -> dict[int, tuple[str, str]]:
         _reaches_zero(found)
         & (found.reliability_cost == 0)
         & (found.reliability_elasticity * found.claim_exponent == 0)
-        & ((profit.share_at_zero(found) > 0) | free_testing)
+        & ((debugging.share_at_zero(found) > 0) | free_testing)
     )
     overflows = ~(np.abs(found.profit) < 1e280) | (matters & (found.unreliability < 1e-290))
     overflows |= (found.release_time >= 0.99 * limits.LATEST) & (found.release_time < found.release_time_max)

@@ -8,13 +8,14 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from releaseopt.cases.rules import breaches
+from releaseopt.cases.scenarios import Scenarios
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.columns import Columns, joined, take
-from releaseopt.data.cases.rules import breaches
-from releaseopt.data.cases.scenarios import Scenarios
 from releaseopt.data.errors import InputError
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.structure import group_by_structure
+from releaseopt.model.parameters.columns import Columns, joined, take
+from releaseopt.model.parameters.grouping import group_by_structure
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import blank_results, fill
 from releaseopt.solvers.reduced.search import ROWS_PER_TASK
@@ -60,7 +61,7 @@ def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Arra
     search = float(_OUTER_SEARCH_COST) ** outer / ROWS_PER_TASK
     solve, nested = 1 / solver_module(settings.solver).ROWS_PER_TASK, outer == 2
     for index, structure in group_by_structure(columns):
-        if structure.is_open:
+        if not has_closed_form(structure):
             search[index] *= ROWS_PER_TASK / _OPEN_ROWS_PER_TASK
             nested[index] = False
     if "periods" in columns:
@@ -71,7 +72,9 @@ def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Arra
 def require_able(block: Scenarios, settings: Settings) -> None:
     """Refuse, before any work, a solver that cannot take the first model that adds to the paper's."""
     for index, structure in group_by_structure(block.columns):
-        if structure.is_open and (rows := [row for row in index.tolist() if row not in block.problems][:1]):
+        if not has_closed_form(structure) and (
+            rows := [row for row in index.tolist() if row not in block.problems][:1]
+        ):
             from releaseopt.solvers.general.models import models_for
             from releaseopt.solvers.general.run import require_capable
 

@@ -17,8 +17,9 @@ import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-from releaseopt.data.cases.columns import Columns, joined, take
-from releaseopt.model.structure import group_by_structure
+from releaseopt.model.parameters.columns import Columns, joined, take
+from releaseopt.model.parameters.grouping import group_by_structure
+from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import blank_results
 from releaseopt.solvers.registry import solver_module
@@ -118,7 +119,7 @@ class Lane:
 
     def solve(self, columns: Columns, settings: Settings) -> Columns:
         patience = settings.time_limit + GRACE_SECONDS
-        if not any(structure.is_open for _, structure in group_by_structure(columns)):
+        if all(has_closed_form(structure) for _, structure in group_by_structure(columns)):
             return self._watched(columns, settings, patience)
         # A user's model may be slow by any factor, so the pace so far says how many rows to hand over at once.
         pieces, done = [], 0

@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from queue import LifoQueue
 from typing import Any
 
-from releaseopt.data.cases.columns import Columns
 from releaseopt.data.errors import InputError
+from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.run import solve_columns
 from releaseopt.studies.running.lane import Lane

@@ -7,11 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from releaseopt.data.cases.case import Case, additions_of, parameters_of, values_of
-from releaseopt.data.cases.origin import Fitted, origin_of
-from releaseopt.data.cases.parameter import is_member
-from releaseopt.data.cases.schema import LABELS, PARAMETERS
+from releaseopt.cases.case import Case, additions_of, parameters_of, values_of
+from releaseopt.cases.origin import Fitted, origin_of
 from releaseopt.data.tables.source import sha256_of
+from releaseopt.model.parameters.parameter import is_member
+from releaseopt.model.parameters.schema import LABELS, PARAMETERS
 
 FORMAT_VERSION = 1
 

@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
+from releaseopt.cases.case import Case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.schema import TARGETS
 from releaseopt.data.wording import figure
-from releaseopt.solvers.binding import binding, binding_names
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.solvers.interface import Settings
-from releaseopt.solvers.plan import STATUSES, Details, Plan, Reached, details_of
+from releaseopt.solvers.plan import STATUSES, Details, Plan, Reached
+from releaseopt.solvers.run import with_details
 from releaseopt.studies.outputs import left_out
 from releaseopt.studies.running.engine import Workers, solve_all
 from releaseopt.studies.uncertainty.swing import Number, either_side, one_at_a_time
@@ -21,26 +21,15 @@ _MOST_NAMED = 3
 _CHOICE = " = "
 
 
-def _state(details: Details) -> str:
+def active_set(details: Details) -> str:
+    """Give a line for each thing that binds, and for each whole number that was chosen."""
     return "\n".join([*details.binds, *(f"{name}{_CHOICE}{details.decisions[name]:z.0f}" for name in details.whole)])
 
 
-def state_of(case: Case, plan: Plan) -> str:
-    """A line for each thing that binds, and for each whole number that was chosen."""
-    details = details_of(plan)
-    return _state(details) if details else "\n".join(binding_names(case, plan))
-
-
 def states(columns: Columns, results: Columns) -> Array:
-    """The state of each scenario; or its status, if it has no plan."""
-    found = results["status"].copy()
-    solved = np.flatnonzero(found == "optimal")
-    if "details" in results:
-        found[solved] = [_state(each) for each in results["details"][solved]]
-    elif len(solved):
-        touches = binding(columns, results)
-        found[solved] = ["\n".join(name for name in touches if touches[name][row]) for row in solved]
-    return np.asarray(found)
+    """Give the active set of each scenario, or its status if it has no plan."""
+    both = zip(results["status"], with_details(columns, results)["details"], strict=True)
+    return np.array([active_set(details) if status == "optimal" else status for status, details in both], dtype=object)
 
 
 def _listed(texts: list[str]) -> str:
@@ -98,10 +87,10 @@ def _constraint_note(name: str, sides: list[Reached]) -> str:
 
 
 def headroom(case: Case, plan: Plan) -> list[str]:
-    held, details = binding_names(case, plan), details_of(plan)
+    held = plan.details.binds
     notes = []
     for name, quantity in TARGETS.items():
-        target, reached = getattr(case, name), getattr(plan, quantity, None)
+        target, reached = getattr(case, name), getattr(plan, quantity)
         if name in left_out(case):
             continue
         if name in held:
@@ -110,7 +99,7 @@ def headroom(case: Case, plan: Plan) -> list[str]:
             edge = f"{figure(reached)} ({reached / target - 1:+.1%})"
             notes.append(f"{name} does not bind. It starts to bind at {edge}, where the slopes change.")
     constraints = defaultdict(list)
-    for each in details.requirements if details else ():
+    for each in plan.details.requirements:
         if each.name not in TARGETS and np.isfinite(each.required):
             constraints[each.name.split("[")[0]].append(each)
     return notes + [_constraint_note(*each) for each in constraints.items()]

@@ -10,13 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from releaseopt.cases.case import Case, columns_of, require_case
+from releaseopt.cases.origin import origin_of
+from releaseopt.cases.provenance import of_case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, columns_of, require_case
-from releaseopt.data.cases.columns import Columns, take
-from releaseopt.data.cases.growth import AVERAGE, CONFIDENCE
-from releaseopt.data.cases.memory import of_case
-from releaseopt.data.cases.origin import origin_of
-from releaseopt.data.cases.parameter import FREE
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.errors import InputError, require_between
 from releaseopt.data.faults.file import as_faults
@@ -24,14 +21,17 @@ from releaseopt.data.wording import figure, moment
 from releaseopt.fitting.averaging.draws import curve_is_unknown, like_a_draw, possible_curves
 from releaseopt.fitting.averaging.posterior import NAMES
 from releaseopt.fitting.calibrate import Calibration, calibration
+from releaseopt.model.growth.curve import AVERAGE, CONFIDENCE
+from releaseopt.model.parameters.columns import Columns, take
+from releaseopt.model.parameters.parameter import FREE
 from releaseopt.solvers.binding import require_plan, require_release_time
-from releaseopt.solvers.choice import QUICK, quick_solver
+from releaseopt.solvers.choice import QUICK, evaluator, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.plan import Plan, blank_results, details_of, fill
+from releaseopt.solvers.plan import Plan, blank_results, fill
 from releaseopt.solvers.run import solve_case
 from releaseopt.studies.outputs import measure_of, outputs_of
 from releaseopt.studies.running.engine import Workers, solve_all
-from releaseopt.studies.uncertainty.safety import released_later, reliability_targets, safety, targets_in_words
+from releaseopt.studies.uncertainty.safety import released_later, reliability_targets, targets_in_words
 
 DRAWS = 1_000
 MOST_DRAWS = 200_000
@@ -111,9 +111,9 @@ def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[f
     careful = solve_case(released_later(case, plan, safe), settings)
     if careful.status != "optimal":
         return None, [*notes, f"There is no plan at the safe release. {careful.message}"]
-    measure, details = measure_of(case, plan), details_of(plan)
+    measure, details = measure_of(case, plan), plan.details
     fall = getattr(plan, measure) - getattr(careful, measure)
-    return (-fall if details and details.goal == measure and not details.maximises else fall), notes
+    return (-fall if details.goal == measure and not details.maximises else fall), notes
 
 
 def _intervals(plans: Columns, curves: Array | None, level: float) -> dict[str, tuple[float, float]]:
@@ -150,7 +150,8 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
         columns = take(columns_of(case, draws) | growth, grows)
         by_curve = np.argsort(columns["curve"], kind="stable")  # so that each chunk of work needs few models
         fill(results, np.flatnonzero(grows)[by_curve], solve_all(take(columns, by_curve), settings, workers))
-        held = safety(case, plan, columns, done.faults.end)
+        with np.errstate(all="ignore"):
+            held = evaluator(case).safety(plan, columns, reliability_targets(case), done.faults.end)
         misses[grows], needed[grows], breaks = held.misses, held.needed, held.breaks
     solved = results["status"] == "optimal"
     intervals: dict[str, Any] = dict.fromkeys(outputs)

@@ -8,25 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from releaseopt.cases.case import Case, parameters_of, require_case
+from releaseopt.cases.provenance import of_case
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, parameters_of, require_case
-from releaseopt.data.cases.columns import Columns, blank
-from releaseopt.data.cases.memory import of_case
-from releaseopt.data.cases.schema import DECISIONS, PARAMETERS
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import figure, listed
-from releaseopt.solvers.binding import LIMITS, binding_names, require_plan
-from releaseopt.solvers.choice import QUICK, quick_solver
+from releaseopt.model.parameters.columns import Columns, blank
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.solvers.binding import require_plan
+from releaseopt.solvers.choice import QUICK, evaluator, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.plan import Plan, details_of
-from releaseopt.solvers.reduced.evaluate import evaluate
-from releaseopt.solvers.reduced.multipliers import log_slopes, multipliers
-from releaseopt.solvers.reduced.rows import rows_of
-from releaseopt.solvers.run import is_open, solve_case
+from releaseopt.solvers.plan import Plan
+from releaseopt.solvers.run import solve_case
 from releaseopt.studies.outputs import OUTPUTS, added_decisions, measure_of
 from releaseopt.studies.running.engine import Workers, solve_all
 from releaseopt.studies.uncertainty.jumps import Jump, find_jumps
-from releaseopt.studies.uncertainty.kinks import headroom, kinks, state_of, states
+from releaseopt.studies.uncertainty.kinks import active_set, headroom, kinks, states
 from releaseopt.studies.uncertainty.sobol import SAMPLES, sobol_indices, varied_in
 from releaseopt.studies.uncertainty.swing import (
     SWING,
@@ -44,26 +42,10 @@ _AGREEMENT = 2e-3
 _OBJECTIVE_NOISE, _DECISION_NOISE = 1e-6, 1e-4  # relative
 
 
-def _papers_envelope(case: Case, plan: Plan, names: list[str]) -> Array:
-    """dZ/d ln(name): the Lagrangian's slope at the optimum, with no re-solving."""
-    with np.errstate(all="ignore"):
-        optimum = evaluate(rows_of(case).having(**{name: np.array([getattr(plan, name)]) for name in DECISIONS}))
-        on_sales, on_reliability = multipliers(optimum)
-        slopes, held = [], binding_names(case, plan)
-        for name in names:
-            # A limit that binds carries its decision along, and one that does not changes nothing.
-            gain, sales, unreliability = log_slopes(optimum, LIMITS[name] if name in LIMITS and name in held else name)
-            sales, unreliability = (sales - (name == "min_sales"), unreliability - (name == "max_unreliability"))
-            slopes.append((gain + on_sales * sales - on_reliability * unreliability).item())
-    return np.array(slopes)
-
-
 def _envelope(case: Case, plan: Plan, numbers: list[Number], measure: str) -> Array:
     """The measure's slope in each number, times that number's size. NaN where the theorem does not give it."""
-    details = details_of(plan)
-    if details is None and case.objective == "profit":
-        return _papers_envelope(case, solve_case(case, Settings("reduced")), [each.name for each in numbers])
-    slopes = details.slopes if details and details.goal == measure else {}
+    with np.errstate(all="ignore"):
+        slopes = evaluator(case).slopes(plan, [each.name for each in numbers]) if plan.details.goal == measure else {}
     return np.array(
         [np.nan if each.whole or each.shapes else slopes.get(each.name, np.nan) * abs(each.value) for each in numbers]
     )
@@ -117,7 +99,7 @@ def _resolved(
     jumps = find_jumps(solve, points, found, _noise(case, plan, outputs))
     for position, jump in jumps.items():
         solved[jump.side, position] = False
-    smooth = solved & (states(columns, results) == state_of(case, plan)).reshape(2, -1)
+    smooth = solved & (states(columns, results) == active_set(plan.details)).reshape(2, -1)
     used = np.where(smooth.any(axis=0) & [not each.whole for each in numbers], smooth, solved)
     (low, high), (below, above) = np.where(used, ends, values), np.where(used[..., None], sides, own)
     per_share = np.where(values == 0, 0, np.abs(values) / np.where(high > low, high - low, np.nan))
@@ -139,8 +121,8 @@ def _jump_note(number: Number, jump: Jump, outputs: list[str]) -> str:
 
 
 def _remark(number: Number, plan: Plan, differs: bool) -> str:
-    details = details_of(plan)
-    if number.value == 0 and details and number.name not in PARAMETERS:
+    details = plan.details
+    if number.value == 0 and number.name not in PARAMETERS:
         slope = 0 if number.shapes else details.slopes.get(number.name, 0)
         known = f"; {details.goal} changes by {figure(slope)} for each unit of it" if abs(slope) > 0 else ""
         return f"it is 0, so it has no elasticity{known}"
@@ -167,8 +149,10 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
     differs = np.abs(envelope - slopes[measure]) > _AGREEMENT * np.fmax(np.abs(envelope), scale)
     ends = either_side(numbers, swing)
     swings = solve_all(one_at_a_time(case, numbers * 2, ends), settings, workers)
-    quick = replace(settings, log=False) if is_open(case) else Settings("reduced")
-    found = kinks(case, numbers, state_of(case, plan), max(swing, _KINK_REACH), quick, replace(workers, progress=None))
+    quick = Settings(QUICK) if quick_solver(case) == QUICK else replace(settings, log=False)
+    found = kinks(
+        case, numbers, active_set(plan.details), max(swing, _KINK_REACH), quick, replace(workers, progress=None)
+    )
     remarks = [_remark(each, plan, flag) for each, flag in zip(numbers, differs, strict=True)]
     for position, jump in jumps.items():
         remarks[position] = _jump_note(numbers[position], jump, outputs)

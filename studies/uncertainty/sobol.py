@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from releaseopt.cases.case import Case, columns_of, parameters_of
+from releaseopt.cases.rules import read_value
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, columns_of, parameters_of
-from releaseopt.data.cases.columns import Columns
-from releaseopt.data.cases.rules import read_value
-from releaseopt.data.cases.schema import PARAMETERS, parameter_name
 from releaseopt.data.errors import InputError, require_between
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.schema import PARAMETERS, parameter_name
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import plan_at
 from releaseopt.studies.outputs import OUTPUTS, outputs_of

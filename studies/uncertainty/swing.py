@@ -9,14 +9,14 @@ from itertools import accumulate
 
 import numpy as np
 
+from releaseopt.cases.case import Case, additions_of, columns_of, parameters_of
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.case import Case, additions_of, columns_of, parameters_of
-from releaseopt.data.cases.columns import Columns, blank
-from releaseopt.data.cases.parameter import Domain, is_member
-from releaseopt.data.cases.schema import PARAMETERS
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import listed
-from releaseopt.solvers.run import is_open
+from releaseopt.model.parameters.columns import Columns, blank
+from releaseopt.model.parameters.parameter import Domain, is_member
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.solvers.choice import evaluator
 from releaseopt.studies.outputs import left_out
 
 SWING = 0.1
@@ -45,7 +45,7 @@ class Number:
 
 
 def _form(case: Case, name: str, value: float) -> str | None:
-    from releaseopt.solvers.general.evaluate import model_of
+    from releaseopt.solvers.general.models import model_of
 
     with suppress(InputError):
         program = model_of(case.replace(**{name: value})).program
@@ -75,11 +75,11 @@ def omitted_params(case: Case) -> list[str]:
     """Sentences on those of an extension's Params that `numbers_in` leaves out."""
     if not additions_of(case).extensions:
         return []
-    from releaseopt.model.open import immutable_params
-    from releaseopt.solvers.general.evaluate import model_of
+    from releaseopt.cases.building import immutable_params
+    from releaseopt.solvers.general.models import model_of
 
     notes = []
-    if names := immutable_params(model_of(case).program.model):
+    if names := immutable_params(model_of(case).built):
         notes.append(f"Immutable Params are left out: {listed(names)}. To vary one, declare it with mutable=True.")
     if names := list(_oversized(case)):
         notes.append(
@@ -93,11 +93,7 @@ def numbers_in(case: Case) -> list[Number]:
     curves = additions_of(case).curve_names
     unused = {name for names in curves.values() for name in names} - set(curves[case.curve]) | left_out(case)
     unused.update(*_oversized(case).values())
-    shaping: set[str] = set()
-    if is_open(case):
-        from releaseopt.solvers.general.evaluate import model_of
-
-        shaping = model_of(case).program.model.read_numbers
+    shaping = evaluator(case).shaping
     numbers = []
     for name, parameter in parameters_of(case).items():
         value, shapes = getattr(case, name), name in shaping

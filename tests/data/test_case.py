@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from releaseopt import InputError, load_case, solve
-from releaseopt.data.cases.case_template import case_as_toml
+from releaseopt.cases.case_template import case_as_toml
 from support import TANDEM, cases
 
 

@@ -2,8 +2,8 @@ import pickle
 from dataclasses import asdict
 
 import releaseopt
-from releaseopt.data.cases.case import columns_of
-from releaseopt.data.cases.origin import origin_of, with_origin
+from releaseopt.cases.case import columns_of
+from releaseopt.cases.origin import origin_of, with_origin
 
 
 def test_a_fitted_case_remembers_its_history_while_its_curve_stands():

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from releaseopt import InputError, load_case, run_batch, sensitivity, solve, sweep
-from releaseopt.data.cases.case import columns_of
+from releaseopt.cases.case import columns_of
 from releaseopt.studies.running.record import differences, make_record
 from support import TANDEM, run_here
 

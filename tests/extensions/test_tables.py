@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 import pytest
 
 from releaseopt import InputError, calibrate, compare, load_case, run_batch, solve, sweep
-from releaseopt.data.cases.case import columns_of
-from releaseopt.data.cases.scenarios import ScenarioTable
+from releaseopt.cases.case import columns_of
+from releaseopt.cases.scenarios import ScenarioTable
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.studies.batch import Output, solve_to_file

@@ -11,11 +11,12 @@ from scipy import optimize, special, stats
 
 import releaseopt
 from releaseopt import InputError
-from releaseopt.data.cases.schema import CURVE_NAMES, CURVE_SHAPES, PARAMETERS
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.bootstrap import refitted_draws
 from releaseopt.fitting.calibrate import calibration
 from releaseopt.fitting.fit import fit_curves
+from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES
+from releaseopt.model.parameters.schema import PARAMETERS
 
 exp = np.exp
 # Each curve written out again, with values in the order of its names.

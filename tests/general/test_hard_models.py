@@ -7,7 +7,7 @@ import pytest
 from market_oracle import market
 
 from releaseopt import solve
-from releaseopt.data.cases.growth import DEFINED
+from releaseopt.model.growth.curve import DEFINED
 from support import hard_model
 
 LEAST, MOST = -1, 1

@@ -7,7 +7,7 @@ from pyomo.environ import exp
 from scipy.optimize import minimize_scalar
 
 from releaseopt import InputError, curve, fit, load_case, solve
-from releaseopt.data.cases.growth import DEFINED
+from releaseopt.model.growth.curve import DEFINED
 
 RANGES = {"a": (1, 1e5), "b": (1e-3, 1)}
 # The share found by x = bt: as a user might write it, and in a form that cannot overflow.
@@ -65,7 +65,7 @@ def test_the_fit_is_that_of_the_stable_form():
     "share", [lambda x: exp(2 * x) - exp(x), lambda x: pyo.log((1 + exp(x)) / 2), lambda x: x * exp(x) / (1 + exp(x))]
 )
 def test_a_curve_that_overflows_and_has_no_total_is_still_endless(share):
-    assert curve_of(share).total == "endless"
+    assert curve_of(share).total == "infinite"
 
 
 def test_a_curve_that_cannot_be_rewritten_is_told_how_to_be():

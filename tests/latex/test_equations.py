@@ -11,12 +11,10 @@ from latex_reader import Page
 from typer.testing import CliRunner
 
 from releaseopt import load_case
-from releaseopt.data.cases.case import columns_of
-from releaseopt.data.cases.schema import CURVE_SHAPES
+from releaseopt.cases.building import build_first
+from releaseopt.cases.case import columns_of
 from releaseopt.data.errors import InputError
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.open import open_model
-from releaseopt.model.structure import structure_at
+from releaseopt.model.growth.names import CURVE_SHAPES
 from releaseopt.report.latex.equations.page import model_document
 from releaseopt.report.latex.equations.symbols import FUNCTIONS, OURS
 from releaseopt.scripts.main import application
@@ -69,8 +67,7 @@ CASES = {
 def solvers_model(case):
     """With its guards and quadratures, at a random point."""
     columns, draw = columns_of(case), random.Random(1)
-    structure = structure_at(columns)
-    m = open_model(structure, {name: float(each[0]) for name, each in model_numbers(columns, structure).items()})
+    m = build_first(columns).model
     sizes = {"release_time": 15, "warranty": 40, "price": 1500, "period_price": 1500, "_demand_so_far": 1e4}
     for each in m.component_data_objects(pyo.Var):
         if not each.fixed:

@@ -4,8 +4,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from releaseopt import solve
-from releaseopt.data.cases.schema import CURVE_SHAPES
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
+from releaseopt.model.growth.names import CURVE_SHAPES
 from support import SURVIVAL, TANDEM
 
 
@@ -16,10 +16,10 @@ def hazard_rate(name, x, c):
 
 
 def test_every_curve_is_in_the_schema_and_has_an_oracle():
-    assert set(CURVES) == set(CURVE_SHAPES) == set(SURVIVAL)
+    assert set(CLASSIC_CURVES) == set(CURVE_SHAPES) == set(SURVIVAL)
 
 
-@pytest.mark.parametrize("name", CURVES)
+@pytest.mark.parametrize("name", CLASSIC_CURVES)
 @pytest.mark.parametrize(("p", "epsilon", "c"), [(0.96, 0.023, 1.205), (0.6, 0.3, 2.5)])
 def test_closed_form_agrees_with_the_integrated_ode(name, p, epsilon, c):
     a, b, T, W = 110.0, 0.1, 7.0, 5.0
@@ -36,7 +36,7 @@ def test_closed_form_agrees_with_the_integrated_ode(name, p, epsilon, c):
     assert plan.remaining_faults == pytest.approx(a + epsilon * at_release - at_release, rel=1e-7)
 
 
-@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
+@pytest.mark.parametrize("curve", CLASSIC_CURVES.values(), ids=CLASSIC_CURVES)
 @pytest.mark.parametrize("c", [0.4, 1.0, 3.0])
 def test_all_forms_of_a_curve_describe_the_published_one(curve, c):
     x, shape = np.array([0.5, 0.8, 1.0, 2.5]), np.full(4, c)
@@ -50,14 +50,14 @@ def test_all_forms_of_a_curve_describe_the_published_one(curve, c):
         assert pyo.value(form(m.x, m.c)) == pytest.approx(hazard[1], rel=1e-9)
 
 
-@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
+@pytest.mark.parametrize("curve", CLASSIC_CURVES.values(), ids=CLASSIC_CURVES)
 def test_the_inverse_holds_far_into_both_tails(curve):
     hazard, shape = np.logspace(-8, 2, 21), np.full(21, 1.7)
     with np.errstate(all="ignore"):
         assert curve.hazard(curve.inverse(hazard, shape), shape) == pytest.approx(hazard, rel=1e-7, abs=0)
 
 
-@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
+@pytest.mark.parametrize("curve", CLASSIC_CURVES.values(), ids=CLASSIC_CURVES)
 def test_the_hazard_keeps_rising_where_the_survival_underflows(curve):
     # With a low k, S^k is still of use there.
     hazard, c = np.array([399.0, 401, 720, 2000]), 8.0

@@ -12,11 +12,11 @@ from scipy.optimize import minimize
 from scipy.stats import poisson
 
 from releaseopt import calibrate, load_case, solve
-from releaseopt.data.cases.origin import with_origin
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.cases.origin import with_origin
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.doubts import endless_aic
-from releaseopt.model.labels import LABELS, in_plain_words
+from releaseopt.model.parameters.labels import LABELS, in_plain_words
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import words
 from releaseopt.report.document.confirmation import confirmation
 from releaseopt.report.document.steps import step_sentences

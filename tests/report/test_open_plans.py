@@ -17,10 +17,10 @@ from releaseopt.report.figures.style import rendered
 from releaseopt.report.plan_json import plan_json
 from releaseopt.report.plan_tables import amounts
 from releaseopt.scripts.plans.solve import say_plan
+from releaseopt.solvers.choice import evaluator
 from releaseopt.solvers.interface import Settings
-from releaseopt.solvers.plan import PLAN_FIELDS, details_of
+from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.studies.landscape import landscape
-from releaseopt.studies.open_landscape import Surroundings
 from support import ROOT, TANDEM, closed_forms, run
 
 OUTAGE = ROOT / "examples" / "outage.py"
@@ -133,7 +133,7 @@ def test_an_extension_that_changes_nothing_has_the_papers_landscape(changes):
     assert np.ravel(theirs.near_best) == pytest.approx(np.ravel(ours.near_best), rel=1e-5)
     # On the very same axes, as profit is steep where it passes through zero.
     plan = solve(case.extend(unchanged))
-    around = Surroundings(case.extend(unchanged), plan, details_of(plan))
+    around = evaluator(case.extend(unchanged)).around(plan)
     np.testing.assert_allclose(around.best(ours.times), ours.best, rtol=1e-7)
     values = [around.at_price(ours.times, price)[0] for price in ours.by_price.prices]
     np.testing.assert_allclose(values, ours.by_price.values, rtol=1e-7)

@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from releaseopt import load_case, risk, sensitivity
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.scripts.main import application
 from support import TANDEM, run_here
 

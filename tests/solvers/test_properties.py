@@ -6,7 +6,7 @@ from scipy.special import lambertw
 
 from oracle import judge
 from releaseopt import solve
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.solvers.reduced.price import _tree_function
 from support import brute_force, cases, closed_forms, has_digits, merit, planned, random_case, solved
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from releaseopt import InputError, calibrate, risk, sensitivity, solve
-from releaseopt.model.profit import share_left
+from releaseopt.model.growth.debugging import share_left
 from releaseopt.solvers.choice import quick_solver
 from support import ROOT, TANDEM, closed_forms, run
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from releaseopt import Case, compare, load_case, run_batch, sensitivity, solve, sweep
-from releaseopt.data.cases.case_file import BUNDLED
-from releaseopt.data.cases.case_template import case_as_toml
-from releaseopt.data.cases.scenarios import ScenarioTable
-from releaseopt.data.cases.schema import TERM_NAMES
+from releaseopt.cases.case_file import BUNDLED
+from releaseopt.cases.case_template import case_as_toml
+from releaseopt.cases.scenarios import ScenarioTable
+from releaseopt.model.parameters.schema import TERM_NAMES
 from releaseopt.report.figures.landscape import near_best_sentence
 from releaseopt.report.figures.sweep import sweep_lines
 from releaseopt.report.plan_tables import money_rows, plan_rows

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from releaseopt import InputError, load_case, solve
-from releaseopt.data.cases.team.cocomo import effort, person_months
-from releaseopt.data.cases.team.market import regress
+from releaseopt.cases.team.cocomo import effort, person_months
+from releaseopt.cases.team.market import regress
 from support import run_here
 
 INIT = ("init", "my.toml", "--faults", "tandem", "--curve", "exponential", "--testing-cost", 1000)

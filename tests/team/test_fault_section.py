@@ -12,8 +12,8 @@ import pytest
 
 import releaseopt
 from releaseopt import InputError, load_case
-from releaseopt.data.cases.origin import origin_of
-from releaseopt.data.cases.team.fault_section import reading_options
+from releaseopt.cases.origin import origin_of
+from releaseopt.cases.team.fault_section import reading_options
 from releaseopt.scripts.fault_options import LayoutOptions
 from releaseopt.studies.running.checkpoint import Checkpoint
 from releaseopt.studies.running.record import make_record

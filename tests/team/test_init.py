@@ -13,7 +13,7 @@ import pytest
 
 import releaseopt
 from releaseopt import InputError, load_case
-from releaseopt.data.cases.origin import origin_of
+from releaseopt.cases.origin import origin_of
 from support import COMMAND, ROOT, run_here
 
 COUNTS = [16, 8, 3, 6, 8, 8, 5, 4, 11, 6, 6, 5, 4, 3, 3, 2, 1, 1, 0, 0]

@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from releaseopt import InputError, load_case, solve
-from releaseopt.data.cases.case import columns_of
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.open import open_model, result_names
-from releaseopt.model.structure import structure_at
+from releaseopt.cases.building import build_first
+from releaseopt.cases.case import columns_of
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.results import result_names
 from releaseopt.model.terms import term_results
 from support import TANDEM
 
@@ -103,5 +103,5 @@ def test_the_pages_list_the_results_that_they_add(names):
     needed = {"mission_time": 1} if names[0] in ("failure_loss", "min_reliability") else {}
     columns = columns_of(TANDEM.replace(**needed | {name: POLICIES[name] for name in names}))
     structure = structure_at(columns)
-    m = open_model(structure, {name: float(each[0]) for name, each in model_numbers(columns, structure).items()})
+    m = build_first(columns).model
     assert sorted(term_results(structure.terms)) == sorted(result_names(m, m.added))

@@ -7,7 +7,6 @@ from policy_oracle import at_plan, random_policy
 from pytest import approx
 
 from releaseopt import load_case, solve
-from releaseopt.solvers.plan import details_of
 from support import TANDEM
 
 BASIC, MISSION = load_case("okumoto_goel"), TANDEM.replace(mission_time=1)
@@ -32,8 +31,8 @@ def test_a_shadow_price_is_the_slope_of_the_objective(case, target, tight, loose
     goal = {"profit": "profit", "cost": "total_cost", "time": "release_time"}[case.objective]
     slope = (getattr(above, goal) - getattr(below, goal)) / (2e-4 * tight)
     assert getattr(plan, f"{target}_shadow_price") == approx(slope, rel=1e-4)
-    assert target in details_of(plan).binds
-    assert target not in details_of(slack).binds
+    assert target in plan.details.binds
+    assert target not in slack.details.binds
     assert getattr(slack, f"{target}_shadow_price") == 0
 
 

@@ -28,6 +28,6 @@ def test_an_extreme_curve(changes, time):
 def test_a_plan_says_if_no_rule_could_be_confirmed(monkeypatch):
     case = BASIC.replace(curve="weibull", c=20, T=20)
     assert solve(case).message == ""
-    monkeypatch.setattr("releaseopt.model.quadrature._NODES", (8,))
-    monkeypatch.setattr("releaseopt.model.quadrature._CHECKING_NODES", 12)
+    monkeypatch.setattr("releaseopt.model.growth.quadrature._NODES", (8,))
+    monkeypatch.setattr("releaseopt.model.growth.quadrature._CHECKING_NODES", 12)
     assert "approximate" in solve(case).message

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from releaseopt import InputError, load_case, run_batch, solve, sweep
-from releaseopt.data.cases.scenarios import ScenarioTable
+from releaseopt.cases.scenarios import ScenarioTable
 from releaseopt.report.figures.schedule import schedule_figure
 from releaseopt.report.schedule import period_rows, period_sentences
 from releaseopt.solvers.interface import Settings

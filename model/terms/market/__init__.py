@@ -1,1 +1,1 @@
-"""The pages that change what is sold, and when."""
+"""The terms that say what is sold, and when."""

@@ -1,16 +1,28 @@
-"""Each unit that is sold has a cost."""
+"""Each unit that is sold costs c_u, at the time of its sale."""
 
-from typing import Any
+from releaseopt.model.algebra import pyo
+from releaseopt.model.parameters.parameter import NON_NEGATIVE, optional
+from releaseopt.model.structure import is_on
+from releaseopt.model.term import Model, Quantity, Term
+from releaseopt.model.terms.market.demand import OVER_TIME
+from releaseopt.model.timeline import discount
 
-import pyomo.environ as pyo
+# fmt: off
+PARAMETERS = (
+    optional("unit_cost", "costs", NON_NEGATIVE, "money", "Cost of each unit sold", neutral=0, needs_market=True,
+             latex="c_u", label="cost of each unit sold"),
+)
+# fmt: on
 
-from releaseopt.model.parts import discount
 
-SWITCHES = ("unit_cost",)
-RESULTS = ("selling_cost",)
-
-
-def extend(m: Any) -> None:
-    m.selling_cost = pyo.Expression(expr=discount(m, m.release_time) * m.unit_cost * m.sales)
+def components(m: Model) -> None:
+    sold = sum(m._sales_now[j] for j in m.period) if is_on(m, *OVER_TIME) else discount(m, m.release_time) * m.sales
+    m.selling_cost = pyo.Expression(expr=m.unit_cost * sold)
     m.costs.append(m.selling_cost)
-    m.typical.append((m.price, m.unit_cost + 1 / m.price_sensitivity))
+
+
+TERM = Term(
+    parameters=PARAMETERS,
+    components=components,
+    results=(Quantity("selling_cost", r"C_{\mathrm{sell}}", "making and selling"),),
+)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.growth import Average
-from releaseopt.data.cases.schema import PARAMETERS
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
+from releaseopt.model.growth.curve import AveragedCurve
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.statements import Statement, Statements
 from releaseopt.report.latex.equations.typesetting import DIGITS, Setter
@@ -62,7 +62,7 @@ def _value(case: Case, component: Any, is_decision: bool) -> str:
 
 def _meaning(problem: Statements, component: Any) -> str:
     name = component.name
-    if name not in problem.model.ours or name not in symbols.OURS:
+    if name not in problem.reader.ours or name not in symbols.OURS:
         return breakable(component.doc or in_words(name))
     if name in PARAMETERS:
         return rf"{escaped(PARAMETERS[name].description)} (\texttt{{{escaped(name)}}})"
@@ -82,7 +82,7 @@ def _symbol_rows(case: Case, problem: Statements) -> Iterator[str]:
         return rf"\multicolumn{{3}}{{@{{}}l}}{{{cell}}} \\* & {rest}" if is_long else f"{cell} & {rest}"
 
     functions = dict(symbols.FUNCTIONS)
-    if isinstance(problem.model.structure.growth, Average):
+    if isinstance(problem.model.structure.growth, AveragedCurve):
         functions[symbols.FOUND] += ": the mean of the curves that were fitted to the fault data"
     groups = {
         "Variables": [row(each) for each in used if each.name in chosen],

@@ -5,11 +5,13 @@ from numbers import Real
 from typing import Any
 
 import pyomo.core.expr as ex
+import pyomo.environ as pyo
 
-from releaseopt.data.cases.case import Case
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
-from releaseopt.model.meanings import Meanings
+from releaseopt.model.annotations import Meanings
+from releaseopt.model.build import BuiltModel
+from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.patterns import summed
 from releaseopt.report.latex.equations.trees import Tree, add, built, exp, is_a, negated, power, times
@@ -36,8 +38,12 @@ def index_of(member: Any) -> tuple[Tree, ...]:
 class Reader:
     """`met` holds each component that a formula has named, and `functions` each function."""
 
-    def __init__(self, case: Case, m: Any, meanings: Meanings) -> None:
-        self._case, self._m, self._meanings = case, m, meanings
+    def __init__(self, case: Case, built: BuiltModel, meanings: Meanings) -> None:
+        self._case, self._m, self._meanings, self.ours = case, built.model, meanings, built.ours
+        # S and m_f are the functions of the case's own curve, so the types of an extension are written out.
+        self._has_types = built.fault_process.types[0] is not built.model
+        self._integrated = pyo.Var(name="u")
+        self._integrated.construct()
         self._done: dict[int, tuple[Any, Tree, int]] = {}
         self._operations = 0
         self.met: dict[str, Any] = {}
@@ -46,7 +52,7 @@ class Reader:
 
     def symbol(self, component: Any) -> str:
         """Other people's names are set in another face, so that none can pass for one of our symbols."""
-        is_ours = component.name in self._m.ours and component.name in symbols.OURS
+        is_ours = component.name in self.ours and component.name in symbols.OURS
         return symbols.OURS[component.name] if is_ours else rf"\textsf{{{escaped(component.name)}}}"
 
     def name(self, member: Any) -> Tree:
@@ -81,15 +87,19 @@ class Reader:
     def _converted(self, node: Any) -> Tree:
         if node is self.time:
             return "t"
+        if node is self._integrated:
+            return "u"
         if node.is_named_expression_type():
             is_inner = node.parent_component().name in ("_parts", "_demand_factor")
             is_inner &= node.parent_component().is_indexed() or isinstance(self._tree(node.expr), float)
             return self._tree(node.expr) if is_inner else self.name(node)
         if not node.is_expression_type():
             return self._leaf(node)
-        if id(node) in self._meanings:
-            _, kind, arguments = self._meanings[id(node)]
-            return self._meant(kind, *(math.inf if each is None else self._tree(each) for each in arguments))
+        _, kind, given = self._meanings.get(id(node), (None, "", ()))
+        if kind == "discounted_failures":
+            return self._present_value(*given)
+        if kind == "discounted_power" or (kind and not self._has_types):
+            return self._meant(kind, *(math.inf if each is None else self._tree(each) for each in given))
         arguments = tuple(map(self._tree, node.args))
         if isinstance(node, ex.NegationExpression):
             return times(-1.0, *arguments)
@@ -112,8 +122,16 @@ class Reader:
 
     def call(self, function: str, time: Tree) -> Tree:
         self.functions.add(function)
-        growth = self._m.structure.growth
-        return "call", function, math.inf if growth and time == growth.far else time
+        return "call", function, math.inf if time == self._m.structure.growth.far else time
+
+    def _present_value(self, *given: Any) -> Tree:
+        *arguments, intensity = given
+        rate, start, length, clock, speed = (math.inf if each is None else self._tree(each) for each in arguments)
+        if self._has_types:
+            failures = self._tree(intensity(self._integrated))
+        else:
+            failures = self.call(symbols.RATE, add(clock, times(speed, "u")))
+        return "integral", length, times(speed, exp(times(-1.0, rate, add(start, "u"))), failures)
 
     def _meant(self, kind: str, *arguments: Tree) -> Tree:
         match kind, arguments:
@@ -127,9 +145,6 @@ class Reader:
                 return self.call(symbols.RATE, time)
             case "failures_within", (clock, length):
                 return add(self.call(symbols.FAILURES, add(clock, length)), negated(self.call(symbols.FAILURES, clock)))
-            case "discounted_failures", (rate, start, length, clock, speed):
-                failures = self.call(symbols.RATE, add(clock, times(speed, "u")))
-                return "integral", length, times(speed, exp(times(-1.0, rate, add(start, "u"))), failures)
             case "discounted_power", (rate, time, exponent):
                 return "integral", time, times(exponent, power("u", add(exponent, -1.0)), exp(times(-1.0, rate, "u")))
         called = self.call(symbols.AVERAGED[kind][0], arguments[0])

@@ -2,38 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
 
-from releaseopt.data.cases.case import Case, columns_of
-from releaseopt.data.cases.growth import Average
-from releaseopt.model.curves import shape, total
-from releaseopt.model.growth.in_model import found
-from releaseopt.model.meanings import recorded
-from releaseopt.model.numbers import model_numbers
-from releaseopt.model.open import is_shown, open_model
-from releaseopt.model.profit import efficiency, failures_by
-from releaseopt.model.structure import structure_at
+from releaseopt.cases.building import build_first
+from releaseopt.cases.case import Case, columns_of
+from releaseopt.model.annotations import recorded
+from releaseopt.model.growth.classic import ClassicCurve
+from releaseopt.model.growth.curve import AveragedCurve
+from releaseopt.model.growth.debugging import efficiency, failures_by
+from releaseopt.model.results import is_shown
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.patterns import general
 from releaseopt.report.latex.equations.reading import Reader
 from releaseopt.report.latex.equations.trees import Tree, exp, is_a, parts, rewritten, times
 
 _MOST_MEMBERS, _FIRST_MEMBERS = 8, 3
-# The model computes with −ln S, arranged to keep its digits. These are the forms that people know, with x = bt.
-_SURVIVAL: dict[str, Callable[[Any, Any], Any]] = {
-    "logistic": lambda x, c: (1 + c) * pyo.exp(-x) / (1 + c * pyo.exp(-x)),
-    "exponential": lambda x, c: pyo.exp(-x),
-    "delayed_s": lambda x, c: (1 + x) * pyo.exp(-x),
-    "weibull": lambda x, c: pyo.exp(-(x**c)),
-    "log_logistic": lambda x, c: 1 / (1 + x**c),
-    "pareto": lambda x, c: (1 + x) ** -c,
-    "gompertz": lambda x, c: pyo.exp(-c * (pyo.exp(x) - 1)),
-    "gumbel": lambda x, c: (1 - pyo.exp(-c * pyo.exp(-x))) / (1 - pyo.exp(-c)),
-    "frechet": lambda x, c: 1 - pyo.exp(-(x**-c)),
-}
 
 
 @dataclass(frozen=True)
@@ -64,22 +50,15 @@ def _asks_something(constraint: Any) -> bool:
     return bool(constraint.active and constraint.expr is not pyo.Constraint.Feasible)
 
 
-def plain_model(case: Case) -> Any:
-    """In the forms that have the fewest guards, and with no search for a start."""
-    columns = columns_of(case)
-    structure = structure_at(columns)
-    numbers = {name: float(each[0]) for name, each in model_numbers(columns, structure).items()}
-    return open_model(replace(structure, plain=True), numbers)
-
-
 class Statements:
     def __init__(self, case: Case) -> None:
         time = pyo.Var(name="t")
         time.construct()
         with recorded() as meanings:
-            self.model = m = plain_model(case)
+            built = build_first(columns_of(case), plain=True)  # the forms with the fewest guards
+            self.model = m = built.model
             formulas = self._function_formulas(time)
-        self.reader = reader = Reader(case, m, meanings)
+        self.reader = reader = Reader(case, built, meanings)
         reader.time = time
         objective = next(m.component_data_objects(pyo.Objective, active=True))
         self.maximises, self.goal = objective.sense == pyo.maximize, reader.read(objective.expr)
@@ -100,10 +79,10 @@ class Statements:
     def _function_formulas(self, t: Any) -> dict[str, Any]:
         m, growth = self.model, self.model.structure.growth
         formulas = {symbols.FAILURES: failures_by(m, t)}
-        if growth is None:
-            return formulas | {symbols.SURVIVAL: _SURVIVAL[m.structure.curve](m.detection_rate * t, shape(m))}
-        formulas[symbols.SURVIVAL] = 1 - found(m, t) / total(m)
-        return formulas if isinstance(growth, Average) else formulas | {symbols.FOUND: found(m, t)}
+        if isinstance(growth, ClassicCurve):
+            return formulas | {symbols.SURVIVAL: growth.survival(m.detection_rate * t, growth.shape(m))}
+        formulas[symbols.SURVIVAL] = 1 - growth.mean_value(m, t) / growth.total_faults(m)
+        return formulas if isinstance(growth, AveragedCurve) else formulas | {symbols.FOUND: growth.mean_value(m, t)}
 
     def _functions(self, formulas: dict[str, Any]) -> Iterator[Statement]:
         reader = self.reader

@@ -36,7 +36,7 @@ _NEIGHBOURHOODS = (3.0, 0.3, 0.01)  # in sizes of a decision
 
 @lru_cache(maxsize=16)
 def _plain_space(opened: Opened) -> Space:
-    return Space(opened.plain)
+    return Space(opened.plain, opened.built.hints)
 
 
 def _limits(opened: Opened, job: Job, plan: Array) -> Iterator[Interval]:

@@ -6,7 +6,6 @@ import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.open import still_to_come
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.general.searching.terrain import Problems, Terrain
 from releaseopt.solvers.general.searching.turns import turns
@@ -26,7 +25,7 @@ _BISECTIONS = 58
 def _first_time(space: Space) -> Mapped:
     """Compile a bisection for the last time at which the model's own λ is still above a level."""
     program, level, bracket = space.program, ca.SX.sym("level"), ca.SX.sym("bracket", 2)
-    (unreliability,) = space.decided(program.symbols([still_to_come(program.model)]))
+    (unreliability,) = space.decided(program.symbols([space.hints.share_to_come]))
     time, middle = program.x[program.variable_names.index("release_time")], (bracket[0] + bracket[1]) / 2
     above = ca.substitute(unreliability, time, ca.exp(middle)) > level
     halved = ca.vertcat(ca.if_else(above, middle, bracket[0]), ca.if_else(above, bracket[1], middle))

@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.evaluation.tape import Tape

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import UnaryFunctionExpression
 
-from releaseopt.model.curves import CURVES
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 _TAIL_START = 1e-6  # of S; the asymptote is then right to this share of S
 _NOTHING_LEFT = 700.0  # as a value of −ln S^k
@@ -20,7 +20,7 @@ _NOTHING_LEFT = 700.0  # as a value of −ln S^k
 def _span(curve: str, shape: float, least_efficiency: float) -> tuple[float, float]:
     """The range of x = bt in which the curve's own formula is used."""
     if curve in ("weibull", "gompertz"):
-        return 0.0, float(CURVES[curve].inverse(np.float64(_NOTHING_LEFT / least_efficiency), shape))
+        return 0.0, float(CLASSIC_CURVES[curve].inverse(np.float64(_NOTHING_LEFT / least_efficiency), shape))
     if curve == "gumbel":
         return 0.0, max(math.log(shape / _TAIL_START), 0.0)
     if curve in ("frechet", "log_logistic"):
@@ -30,7 +30,7 @@ def _span(curve: str, shape: float, least_efficiency: float) -> tuple[float, flo
 
 def hazard(block: Any, curve: str, shape: Any, x: Any, reach: tuple[float, float], least_efficiency: float) -> Any:
     """H(x), for an x that lies within `reach`. What it needs is added to `block`."""
-    precise = CURVES[curve].hazard
+    precise = CLASSIC_CURVES[curve].hazard
     if isinstance(x, float):
         return float(precise(np.float64(x), shape))
     first, last = _span(curve, shape, least_efficiency)
@@ -43,7 +43,7 @@ def hazard(block: Any, curve: str, shape: Any, x: Any, reach: tuple[float, float
             above = first + _past(x, first) if reach[0] < first else x
             block.head = head = pyo.Var(bounds=(low, high), initialize=low)
             block.clip = pyo.Constraint(expr=head == above - (_past(x, last) if reach[1] > last else 0))
-        value = (CURVES[curve].plain_hazard or precise)(head, shape)
+        value = (CLASSIC_CURVES[curve].plain_hazard or precise)(head, shape)
     if reach[1] <= last or curve in ("weibull", "gompertz"):
         return value
     return value + (_past(x, last) if curve == "gumbel" else shape * pyo.log(1 + _past(x, last) / last))

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from releaseopt.model import curves, profit
+from releaseopt.model import profit
+from releaseopt.model.growth import debugging
+from releaseopt.model.terms.market import demand
 from releaseopt.solvers.reduced.evaluate import Plans, evaluate, time_at
 from releaseopt.solvers.reduced.proof.curves import hazard
 from releaseopt.solvers.reduced.proof.ranges import Box, Range
@@ -29,19 +31,19 @@ def _decay(model: Any, name: str, m: SimpleNamespace, x: Any, reach: Range, shap
     """−ln S^k at x = bt."""
     model.add_component(name, block := pyo.Block())
     least_efficiency = m.fix_probability_min * (1 - m.error_generation)
-    return profit.efficiency(m) * hazard(block, m.structure.curve, shape, x, reach, least_efficiency)
+    return debugging.efficiency(m) * hazard(block, m.structure.curve, shape, x, reach, least_efficiency)
 
 
 def _decay_at(model: Any, name: str, m: SimpleNamespace, time: Any, times: Range) -> Any:
     rate = m.detection_rate
-    return _decay(model, name, m, rate * time, (rate * times[0], rate * times[1]), curves.shape(m))
+    return _decay(model, name, m, rate * time, (rate * times[0], rate * times[1]), m.structure.growth.shape(m))
 
 
 def _time_and_decay(model: Any, m: SimpleNamespace, box: Box, scale: float) -> tuple[Any, Any]:
     """T, and −ln S(T)^k if growth has started."""
     if box.head_start is not None:
         return _variable(model, "time", *box.time, box.time[1]), None
-    if curves.CURVES[m.structure.curve].smooth_at_zero or m.shape >= 1:
+    if m.structure.growth.smooth_at_zero or m.shape >= 1:
         time = _variable(model, "time", *box.time, m.release_time_size)
         return time, _decay_at(model, "at_release", m, time, box.time)
     # These curves depend on (bT)^c alone. With c < 1 they remove faults at times that a solver rounds to zero.
@@ -65,21 +67,21 @@ def boxed_model(known: Start, box: Box, scale: float) -> tuple[Any, SimpleNamesp
     sales = max(m.sales, 1e-300)
     model.log_sales_ratio = pyo.Var(bounds=(math.log(m.min_sales / sales) if m.min_sales else None, None))
 
-    zero, log_sales = profit.share_at_zero(m), math.log(sales) + model.log_sales_ratio
+    zero, log_sales = debugging.share_at_zero(m), math.log(sales) + model.log_sales_ratio
     left = zero + (1 - zero) * pyo.exp(m.log_unreliability)
     if box.log_unreliability[0] < box.log_unreliability[1]:
         model.growth = pyo.Constraint(expr=growth == (-pyo.log(left) if zero else -m.log_unreliability))
-    log_demand = profit.log_demand(m, m.log_unreliability)
-    model.demand = pyo.Constraint(expr=log_sales == profit.log_sales(m, log_demand, m.price))
+    log_demand = demand.log_demand(m, m.log_unreliability)
+    model.demand = pyo.Constraint(expr=log_sales == demand.log_sales(m, log_demand, m.price))
 
     def power_of_sales(exponent: float) -> Any:
         return sales**exponent * pyo.exp(exponent * model.log_sales_ratio)
 
-    m.test_failures = profit.faults_removed(m, left) / m.fix_probability
+    m.test_failures = debugging.faults_removed(m, left) / m.fix_probability
     ends = box.time[0] + m.warranty_min, box.time[1] + m.warranty_max
     left_at_end = pyo.exp(-_decay_at(model, "at_end", m, m.release_time + m.warranty, ends))
     claimed = left - (box.head_start or 0) - left_at_end
-    bill = profit.repair_bill(m, profit.faults_removed(m, 0) / m.fix_probability * claimed)
+    bill = profit.repair_bill(m, debugging.faults_removed(m, 0) / m.fix_probability * claimed)
     m.warranty_cost = bill * power_of_sales(m.claim_exponent)
     # Taken relative to the known plan, so that SCIP sees a coefficient and a term both of modest size.
     depth = m.log_unreliability - math.log(m.unreliability_size)

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model import curves, profit
+from releaseopt.model import profit
+from releaseopt.model.growth import debugging
+from releaseopt.model.terms.market import demand
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import all_failures, decay, merit, time_at, unreliability_at
 from releaseopt.solvers.reduced.rows import Rows
@@ -47,7 +49,7 @@ def _prices(known: Rows, lowest: Array, scale: float) -> Range:
     delta = known.claim_exponent
     harmless_log_sales = np.where(delta > 0, np.log(PRICE_SLACK * scale / bill) / delta, np.inf)
     least_log_sales = np.maximum(np.log(known.min_sales), harmless_log_sales)
-    scaled_price = np.maximum(profit.log_demand(fastest, np.log(lowest)) - least_log_sales, 1)
+    scaled_price = np.maximum(demand.log_demand(fastest, np.log(lowest)) - least_log_sales, 1)
     return known.price_min.item(), np.clip(scaled_price / known.price_sensitivity, *known.limits("price")).item()
 
 
@@ -71,7 +73,7 @@ def _ceiling(rows: Rows, time: Array, unreliability: Array) -> float:
         return np.asarray(np.exp(top * depth) * balance)
 
     last = unreliability_at(fastest, rows.release_time_max)
-    by_decay = np.where(profit.share_at_zero(rows) > 0, np.inf, decay(fastest, rows.release_time_max))
+    by_decay = np.where(debugging.share_at_zero(rows) > 0, np.inf, decay(fastest, rows.release_time_max))
     deepest = np.where(np.isinf(rows.release_time_max), np.inf, np.where(last > 0, -np.log(last), by_decay))
     # So deep that any term that grows has overflowed.
     depths = np.minimum(-np.log(unreliability), 1e300), np.minimum(deepest, 1e300)
@@ -88,7 +90,7 @@ def boxes(known: Start, scale: float) -> tuple[list[Box], float]:
     """The boxes to search, for one prepared scenario, and the ceiling on what lies past them."""
     fastest, slowest = _fastest_and_slowest(known)
     earliest, last = limits.earliest_release(fastest), known.release_time_max
-    found, shape = [], curves.shape(known)
+    found, shape = [], known.curve.shape(known)
     # A solver rounds the constants of so extreme a curve away, and its proof is then of another curve.
     ceilings = [math.inf if shape is not None and (shape > 1e8 or 0 < shape < 1e-8) else -math.inf]
     # Some curves have no derivative, or no value, at T = 0. Until `least_time`, λ is within about 1e-9 of 1.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from releaseopt.data.cases.schema import DECISIONS
+from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.backends.claims import Outcome
 from releaseopt.solvers.interface import Attempt, Settings

@@ -1,0 +1,1 @@
+"""Cases and scenarios: their files, and the rules that they must meet."""

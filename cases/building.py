@@ -1,0 +1,55 @@
+"""What can be known of a case only from its model."""
+
+from dataclasses import replace
+from math import inf, isfinite
+from typing import Any
+
+from releaseopt.model.algebra import pyo
+from releaseopt.model.build import BuiltModel, build
+from releaseopt.model.extensions.additions import Additions, additions_in
+from releaseopt.model.extensions.params import inputs_in, why_unsettable
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.parameter import Domain, Parameter, is_member
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.results import is_shown, result_names
+
+
+def build_first(columns: Columns, plain: bool = False) -> BuiltModel:
+    """Build the model of the first scenario, with no search for a start."""
+    structure = structure_at(columns)
+    numbers = {name: float(each[0]) for name, each in model_numbers(columns, structure).items()}
+    return build(replace(structure, plain=plain), numbers)
+
+
+def immutable_params(built: BuiltModel) -> list[str]:
+    """List the extensions' Params that were declared without mutable=True."""
+    theirs = (part for part in built.added if part.name not in built.ours and is_shown(part.name))
+    return [part.name for part in theirs if part.ctype is pyo.Param and not part.mutable]
+
+
+def _domain(part: Any) -> Domain:
+    low, high, step = getattr(part.domain, "get_interval", lambda: None)() or (None, None, 0)
+    low, high = -inf if low is None else low, inf if high is None else high
+    return Domain(isfinite(low) and low in part.domain, high, isfinite(high), low, whole=step == 1)
+
+
+def _parameter(member: Any) -> Parameter:
+    name, part = member.name, member.parent_component()
+    description = " ".join((part.doc or "").split())
+    # There may be thousands of members, so scenarios get a column only for those that are given.
+    return Parameter(name, float(member.value), "extension", description, domain=_domain(part), is_rare=is_member(name))
+
+
+def additions_to(columns: Columns) -> Additions:
+    """Find what the extensions of the first scenario add, by building its model."""
+    before = additions_in(columns)
+    if not structure_at(columns).extensions:
+        return before
+    built = build_first(columns)
+    theirs = [part for part in built.added if part.name not in built.ours]
+    parameters = tuple(_parameter(each) for part in theirs if is_shown(part.name) for each in inputs_in(part))
+    unsettable = tuple((part.name, why) for part in theirs if (why := why_unsettable(part)))
+    return Additions(before.extensions, parameters, tuple(result_names(built.model, theirs)), unsettable).with_curves(
+        before.curves
+    )

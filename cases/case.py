@@ -1,0 +1,211 @@
+"""A frozen, validated case."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from releaseopt.cases.omissions import completed
+from releaseopt.cases.origin import carried, origin_of
+from releaseopt.cases.rules import breaches, read_value
+from releaseopt.data.display import Card, Shown
+from releaseopt.data.errors import InputError, refuse
+from releaseopt.data.wording import figure
+from releaseopt.model.extensions.additions import ADDITIONS, NO_ADDITIONS, Additions
+from releaseopt.model.extensions.extension import Source
+from releaseopt.model.extensions.running import with_its_curves
+from releaseopt.model.growth.curve import DEFINED, FormulaCurve
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.parameter import Parameter, is_member
+from releaseopt.model.parameters.schema import LABELS, PARAMETERS, Inputs, as_number, find_name
+from releaseopt.model.parameters.values import model_numbers
+
+# Where a value was given (empty, or such as "my.toml, line 3: "), its name as typed, and the value.
+Entry = tuple[str, str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Case(Shown, Inputs):
+    """Everything that one solve needs. Get one from `load_case`, and change it with `replace` or `extend`."""
+
+    def __post_init__(self) -> None:
+        values = resolve([[("", name, value) for name, value in values_of(self).items()]], "", additions_of(self))
+        for name in (*LABELS, *PARAMETERS):
+            object.__setattr__(self, name, values[name])
+
+    def replace(self, **changes: Any) -> "Case":
+        """A copy with some values changed. Names and symbols both work: `case.replace(lambda0=0.03)`."""
+        return changed(self, [("", name, value) for name, value in changes.items()])
+
+    def extend(self, extension: Source) -> "Case":
+        """A copy whose model is changed by a function `extend(m)`, or by a Python file that defines one.
+
+        A curve of your own, or a file of them, is added in the same way. `replace(curve=...)` then chooses it.
+        """
+        extended = rebuilt(assembled(values_of(self), with_extension(additions_of(self), extension)))
+        return _descended(self, extended)
+
+    def _card(self) -> Card:
+        rows = [
+            [name, each.symbol, figure(value, 8), "" if isinstance(value, str) else unit_of(self, each.unit)]
+            for name, each in parameters_of(self).items()
+            if (value := getattr(self, name)) is not None
+        ]
+        notes = [f"Extended by {each.name}." for each in additions_of(self).extensions]
+        if fitted := origin_of(self).fitted:
+            notes.append(f"The curve was fitted to {fitted.faults.total:,} faults.")
+        return Card(f"Case {self.name}", rows, notes, numbers=(2,))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ExtendedCase(Case):
+    """An extension's Param reads like any other value. Until it is given one, it has the extension's own."""
+
+    _additions: Additions
+    _given: tuple[tuple[str, float], ...]
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self._additions.table:
+            return dict(self._given).get(name, self._additions.table[name].default)
+        raise AttributeError(f"The case has no value named {name!r}.")
+
+
+def with_extension(before: Additions, source: Source) -> Additions:
+    new, curves = with_its_curves(source)
+    if new and any(each.sha256 == new.sha256 for each in before.extensions):
+        raise InputError(f"The case already has the extension {new.name}. Give it once.")
+    return replace(before, extensions=(*before.extensions, *filter(None, [new]))).with_curves(curves)
+
+
+def with_named_curves(additions: Additions, entries: Iterable[Entry]) -> Additions:
+    """A curve that this process has defined can be chosen with no call of `extend`."""
+    for _, name, value in entries:
+        if find_name(name) == "curve" and isinstance(value, FormulaCurve):
+            additions = additions.with_curves([value])
+        elif find_name(name) == "curve" and (word := str(value).lower()) in DEFINED.keys() - additions.curve_names:
+            additions = additions.with_curves([DEFINED[word]])
+    return additions
+
+
+def assembled(values: Mapping[str, Any], additions: Additions) -> Case:
+    ours = {name: values[name] for name in (*LABELS, *PARAMETERS)}
+    if not additions:
+        return Case(**ours)
+    given = tuple(sorted((name, value) for name, value in values.items() if name not in ours and value is not None))
+    return ExtendedCase(**ours, _additions=additions, _given=given)
+
+
+def rebuilt(case: Case) -> Case:
+    """The case with what its extensions add at its present values."""
+    from releaseopt.cases.building import additions_to  # here, since it needs Pyomo
+
+    return assembled(values_of(case), additions_to(columns_of(case)))
+
+
+def additions_of(case: Case) -> Additions:
+    return case._additions if isinstance(case, ExtendedCase) else NO_ADDITIONS
+
+
+def parameters_of(case: Case) -> dict[str, Parameter]:
+    """Every name that the case takes: the schema's, then its extensions'."""
+    return additions_of(case).table
+
+
+def values_of(case: Case) -> dict[str, Any]:
+    """The labels, the schema's values, and those of an extension's Params that were given one."""
+    given = dict(case._given) if isinstance(case, ExtendedCase) else {}
+    return {name: getattr(case, name) for name in (*LABELS, *PARAMETERS)} | given
+
+
+def require_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f'The case is a {type(case).__name__}. Give a Case, such as load_case("tandem").')
+
+
+def _descended(before: Case, after: Case, entries: Iterable[Entry] = ()) -> Case:
+    curve_names = additions_of(before).curve_names[before.curve]
+    return carried(before, after, curve_names, {find_name(name) for _, name, _ in entries})
+
+
+def changed(case: Case, entries: list[Entry]) -> Case:
+    own, additions = (
+        [("", name, value) for name, value in values_of(case).items()],
+        with_named_curves(additions_of(case), entries),
+    )
+    after = assembled(resolve([own, entries], additions=additions), additions)
+    if after.periods != case.periods and any(map(is_member, additions.names)):
+        after = rebuilt(after)  # a Param may have a member for each period
+    return _descended(case, after, entries)
+
+
+def _columns(values: Mapping[str, Any], additions: Additions, count: int) -> Columns:
+    names = [name for name, each in additions.table.items() if not each.is_rare or values.get(name) is not None]
+    columns = {
+        name: np.full(count, as_number(name, values[name], additions.table) if name in values else np.nan)
+        for name in names
+    }
+    return columns | ({ADDITIONS: np.full(count, additions, dtype=object)} if additions else {})
+
+
+def columns_of(case: Case, count: int = 1) -> Columns:
+    """A term that is not given has no column. An extension's Param is NaN where it keeps the extension's value."""
+    return _columns(values_of(case), additions_of(case), count)
+
+
+def usual_time(case: Case) -> float:
+    """Give about how long the case's curve takes to change, for choosing the scale of a study."""
+    columns = columns_of(case)
+    structure = structure_at(columns)
+    return float(structure.growth.time_scale(SimpleNamespace(**model_numbers(columns, structure)))[0])
+
+
+def unit_of(case: Case, unit: str) -> str:
+    """A schema unit in the case's own labels."""
+    labels = {"time": case.time_unit, "money": case.currency or "money"}
+    return "/".join(labels.get(part, part) for part in unit.split("/"))
+
+
+def _read(parameter: Parameter | None, value: Any) -> Any:
+    if parameter:
+        return read_value(parameter, value)
+    if not isinstance(value, str):
+        raise InputError(f"{value!r} is not text. Put it in quotes.")
+    return value
+
+
+def _rule_problems(columns: Columns, places: Mapping[str, str], unread: set[str]) -> Iterable[str]:
+    for _, name, text in breaches(columns):
+        # A rule that involves an unreadable value would only repeat its error.
+        if not any(other == name or other in text.replace(".", " ").split() for other in unread):
+            yield f"{places.get(name, places[''])}{name}: {text}"
+
+
+def resolve(layers: list[list[Entry]], origin: str = "", additions: Additions = NO_ADDITIONS) -> dict[str, Any]:
+    """Merge layers of typed values, the last one winning, and report all their errors together."""
+    values: dict[str, Any] = {}
+    places, added = {"": origin}, additions.names
+    problems: list[str] = []
+    unread: set[str] = set()
+    for layer in layers:
+        seen: dict[str, str] = {}
+        for place, typed, value in layer:
+            name = typed.strip().lower() if typed.strip().lower() in LABELS else find_name(typed, added)
+            if name is None:
+                problems.append(place + additions.unknown(typed, (*LABELS, "base")))
+                continue
+            if name in seen:
+                problems.append(f"{place}{name} is given twice, as {seen[name]} and {typed}. Keep one.")
+            seen[name], places[name] = typed, place
+            try:
+                values[name] = _read(additions.table.get(name), value)
+            except InputError as error:
+                problems.append(f"{place}{name}: {error}")
+                unread.add(name)
+    values, missing = completed(values, unread, additions.curve_names)
+    if missing:
+        problems.append(f'{origin}no value for {", ".join(missing)}. Give each one, or start with base = "tandem".')
+    refuse([*problems, *_rule_problems(_columns(values, additions, 1), places, unread | set(missing))])
+    return values

@@ -1,0 +1,99 @@
+"""What makes a scenario valid. The same rules check one case and a table of a million."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from releaseopt.cases.curve_rules import curve_breaches
+from releaseopt.cases.omissions import omission_breaches
+from releaseopt.cases.term_rules import term_breaches
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError, not_one_of
+from releaseopt.data.numbers import is_huge, parse_number, require_no_change
+from releaseopt.model.extensions.additions import additions_in
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.parameters.columns import Breach, Columns, each_row, has_market
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.parameter import FREE, Parameter
+from releaseopt.model.parameters.schema import NUMBERS, PARAMETERS, as_number, plain_word
+
+
+def is_word(parameter: Parameter, text: str) -> bool:
+    """Whether a numeric parameter takes this word in place of a number."""
+    word = text.strip().lower()
+    return word in parameter.words or (word == "none" and parameter.default is None)
+
+
+def read_value(parameter: Parameter, value: Any) -> Any:
+    """One typed value in the form that a case holds. Domains are checked by `breaches`."""
+    if parameter.choices:
+        word = plain_word(value.name if isinstance(value, FormulaCurve) else str(value)).lower()
+        if word not in parameter.choices:
+            own = " For a curve of your own, give its file with --extend." * (parameter.name == "curve")
+            raise InputError(not_one_of(str(value), parameter.choices) + own)
+        return word
+    if value is None and parameter.default is None:
+        return None
+    if isinstance(value, str):
+        if is_word(parameter, value):
+            return next((word for word in parameter.words if word == value.strip().lower()), None)
+        if value.strip().lower() == FREE:
+            decisions = ", ".join(name for name, each in PARAMETERS.items() if FREE in each.words)
+            raise InputError(f"only {decisions} can be free. Give a number {parameter.allowed}.")
+        require_no_change(value, parameter.is_share)
+        return parse_number(value)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{value!r} is not a number. Give a number {parameter.allowed}.")
+    number = math.inf if is_huge(value) else float(value)
+    if not math.isfinite(number):
+        raise InputError(f"{value} is not a finite number. Give a number {parameter.allowed}.")
+    return number
+
+
+def _decision_breaches(columns: Columns, name: str) -> Iterator[Breach]:
+    value, low, high = columns[name], columns[f"{name}_min"], columns[f"{name}_max"]
+    yield from each_row(low > high, f"{name}_min", f"{{}} is above {name}_max = {{}}. Swap them.", low, high)
+    for outside, side, bound in ((value < low, "min", low), (value > high, "max", high)):
+        text = f"it is fixed at {{}}, beyond {name}_{side} = {{}}. Change one, or set {name}_{side} to none."
+        yield from each_row(outside, name, text, value, bound)
+    if name in ("warranty", "fix_probability"):
+        unlimited = np.isnan(value) & (np.isnan(low) | np.isnan(high))
+        yield from each_row(unlimited, name, f"it is free, so give both {name}_min and {name}_max.")
+
+
+def breaches(columns: Columns) -> Iterator[Breach]:
+    """Every broken rule, in every scenario."""
+
+    def chose(name: str, choice: str) -> Array:
+        return np.asarray(columns[name] == as_number(name, choice))
+
+    for parameter in (*map(PARAMETERS.__getitem__, NUMBERS), *additions_in(columns).parameters):
+        if parameter.name not in columns:
+            continue
+        name, values, domain = parameter.name, columns[parameter.name], parameter.domain
+        is_word = ~np.isfinite(values) if parameter.is_term or name == "warranty" else np.isnan(values)
+        outside = ~(is_word | domain.holds(values))
+        yield from each_row(outside, name, f"{{}} is out of range. Give a number {domain}.", values)
+    for name in DECISIONS:
+        yield from _decision_breaches(columns, name)
+    yield from curve_breaches(columns)
+    yield from each_row(
+        chose("objective", "cost") & np.isnan(columns["price"]) & has_market(columns),
+        "objective",
+        "the cost objective needs a fixed price. Give price a number.",
+    )
+    # The earliest release always takes the highest fix probability that it is allowed.
+    takes_highest = chose("objective", "time") | (columns["fix_probability_min"] == 1)
+    fixed = columns["fix_probability"]
+    perfect = (fixed == 1) | (np.isnan(fixed) & takes_highest & (columns["fix_probability_max"] == 1))
+    yield from each_row(
+        perfect & (columns["error_generation"] == 0) & chose("testing_cost_form", "paper"),
+        "testing_cost_form",
+        "with fix_probability = 1 and error_generation = 0, the paper's testing cost divides by zero. "
+        "Set testing_cost_form to flat.",
+    )
+    yield from omission_breaches(columns)
+    yield from term_breaches(columns)

@@ -1,1 +1,0 @@
-"""The schema, cases and scenarios."""

@@ -1,0 +1,77 @@
+"""What a case's extensions and curves add to the names that it takes and gives."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from releaseopt.model.extensions.extension import Extension
+from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.names import CURVE_NAMES
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.parameter import ANY, Parameter
+from releaseopt.model.parameters.schema import PARAMETERS, unknown_name
+
+# Scenarios of an extended case have this column too, so that no study can lose the extensions on the way.
+ADDITIONS = "additions"
+
+
+@dataclass(frozen=True, eq=False)
+class Additions:
+    """A case's extensions, with the Params and the result fields that they add."""
+
+    extensions: tuple[Extension, ...] = ()
+    parameters: tuple[Parameter, ...] = ()
+    results: tuple[str, ...] = ()
+    unsettable: tuple[tuple[str, str], ...] = ()  # their other components, and why a case gives each no value
+    curves: tuple[FormulaCurve, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.extensions or self.curves)
+
+    @cached_property
+    def curve_names(self) -> dict[str, tuple[str, ...]]:
+        """Every curve that the case can choose, and the names that it needs."""
+        return CURVE_NAMES | {each.name: each.names for each in self.curves}
+
+    @cached_property
+    def table(self) -> dict[str, Parameter]:
+        """Every name that the case takes: the schema's, then these."""
+        curve = replace(PARAMETERS["curve"], choices=tuple(self.curve_names))
+        return PARAMETERS | {"curve": curve} | {each.name: each for each in self.parameters}
+
+    def with_curves(self, curves: Iterable[FormulaCurve]) -> "Additions":
+        """A curve takes the place of an earlier one of its name."""
+        held = tuple({each.name: each for each in (*self.curves, *curves)}.values())
+        theirs = {name: each.name for each in held for name in each.names if name not in self.table}
+        more = [
+            Parameter(name, None, "extension", f"Of the {curve} curve", domain=ANY) for name, curve in theirs.items()
+        ]
+        return replace(self, curves=held, parameters=(*self.parameters, *more))
+
+    def _identity(self) -> tuple[Any, ...]:
+        return [each.sha256 for each in self.extensions], self.parameters, self.curves
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or (isinstance(other, Additions) and self._identity() == other._identity())
+
+    def __hash__(self) -> int:
+        return hash(self.parameters)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.parameters)
+
+    def unknown(self, typed: str, others: tuple[str, ...] = ()) -> str:
+        """Why a typed name takes no value."""
+        name = re.sub(r"\[[^]]*\]?$", "", typed.strip())
+        why = dict(self.unsettable).get(name)
+        return f"{name} {why}" if why else unknown_name(typed, (*others, *self.names))
+
+
+NO_ADDITIONS = Additions()
+
+
+def additions_in(columns: Columns) -> Additions:
+    return columns[ADDITIONS][0] if len(columns.get(ADDITIONS, ())) else NO_ADDITIONS

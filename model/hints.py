@@ -1,0 +1,30 @@
+"""What the model tells the search about itself, so that the search need know no term."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from releaseopt.model.algebra import Expr
+
+
+@dataclass
+class SearchHints:
+    """The build and the terms fill this in."""
+
+    # Falls from 1 to 0 as testing goes on, and so says which release times to scan.
+    share_to_come: Expr = None
+    # A Var and an expression for its size, where no one starting value would suit every scenario.
+    typical: list[tuple[Any, Expr]] = field(default_factory=list)
+    # The Vars that span many powers of ten, and so are compared with their bounds in logarithms.
+    positive: list[str] = field(default_factory=list)
+    # Those of them whose lower bound is only the least value that can be computed.
+    floored: list[str] = field(default_factory=list)
+    # The name of the target that a Var's bound states, by the Var's name and the side: 1 for upper, −1 for lower.
+    targets: dict[tuple[str, int], str] = field(default_factory=dict)
+    # The Param of the rate at which the objective levels off with time, if it does.
+    discount_rate: str | None = None
+    # An expression and a sentence, which a plan carries if the expression is above zero.
+    cautions: list[tuple[Expr, str]] = field(default_factory=list)
+    # A result field, the quantity that it holds, and the indexed Var that is given one value for it.
+    comparisons: list[tuple[str, str, Any]] = field(default_factory=list)
+    # The name of the schedule's index, and its first columns: the indexed components named INDEX_COLUMN.
+    schedule: tuple[str, tuple[str, ...]] = ("index", ())

@@ -1,0 +1,90 @@
+"""Every name of the model in plain words, for cautions, the report's first screen and figures."""
+
+import re
+from collections.abc import Collection
+
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.model.terms import QUANTITIES_OF_TERMS
+
+LABELS = {
+    "curve": "growth curve",
+    "initial_faults": "faults at the start",
+    "detection_rate": "rate of finding faults",
+    "inflection": "testers' learning",
+    "shape": "shape of the curve",
+    "fix_probability": "chance that a fix works",
+    "error_generation": "new faults per fix",
+    "unreliability_measure": "way of counting faults left",
+    "setup_cost": "fixed cost of development",
+    "reliability_cost": "cost of reliability",
+    "reliability_cost_exponent": "steepness of the cost of reliability",
+    "test_fix_cost": "cost of a fix in test",
+    "test_failed_fix_cost": "cost of a failed fix in test",
+    "warranty_fix_cost": "cost of a fix after release",
+    "warranty_failed_fix_cost": "cost of a failed fix after release",
+    "testing_cost_rate": "running cost of testing",
+    "testing_cost_form": "way of costing tests",
+    "claim_exponent": "growth of claims with sales",
+    "market_size": "size of the market",
+    "price_sensitivity": "buyers' response to price",
+    "warranty_elasticity": "buyers' response to the warranty",
+    "reliability_elasticity": "buyers' response to reliability",
+    "min_sales": "sales target",
+    "max_unreliability": "target for the share of faults left",
+    "objective": "aim",
+    "release_time": "release time",
+    "price": "price",
+    "warranty": "warranty",
+    "release_time_min": "earliest release",
+    "release_time_max": "latest release",
+    "price_min": "lowest price",
+    "price_max": "highest price",
+    "warranty_min": "shortest warranty",
+    "warranty_max": "longest warranty",
+    "fix_probability_min": "lowest chance that a fix works",
+    "fix_probability_max": "highest chance that a fix works",
+    # Results.
+    "faults_removed": "faults removed",
+    "test_failures": "failures in test",
+    "total_failures": "failures in test and under warranty",
+    "remaining_faults": "faults left",
+    "unreliability": "share of faults left",
+    "development_cost": "development",
+    "fixing_cost": "fixes in test",
+    "warranty_cost": "fixes after release",
+    "testing_cost": "testing",
+    "objective_value": "objective",
+    "no_growth": "without growth",
+}
+LABELS |= {name: each.label for name, each in PARAMETERS.items() if each.label}
+LABELS |= {each.name: each.label for each in QUANTITIES_OF_TERMS if each.label}
+_SYMBOLS = {"λ₀": LABELS["max_unreliability"], "λ": LABELS["unreliability"]}
+_SYMBOLS |= {"ε": LABELS["error_generation"], "S₂": LABELS["reliability_cost"]}
+_NAME = r"\b[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)+\b"
+_LISTED = rf"(?:{_NAME}|{'|'.join(PARAMETERS)})"
+
+
+def label_of(name: str) -> str:
+    """A name that is not listed, such as an extension's, reads as its own words."""
+    return LABELS.get(name) or name.replace("_", " ")
+
+
+def named(name: str) -> str:
+    """The label, with the name to look for in a case file."""
+    return f"{label_of(name)} ({name})" if name in PARAMETERS else label_of(name)
+
+
+def in_plain_words(text: str, keep: Collection[str] = ()) -> str:
+    """Without names in brackets, and with labels for other names and symbols. `keep` are the user's own labels."""
+
+    def plain(found: re.Match[str]) -> str:
+        article, word = found[1] or "", found[2]
+        if any(word in each for each in keep):
+            return found[0]
+        if word not in _SYMBOLS and word not in PARAMETERS:
+            return article + label_of(word)
+        opens = not text[: found.start()] or text[: found.start()].endswith(". ")
+        return (article or ("The " if opens else "the ")) + _SYMBOLS.get(word, label_of(word))
+
+    text = re.sub(rf" \({_LISTED}(?:, {_LISTED})*\)", "", text)
+    return re.sub(rf"(\b(?:[Tt]he|[Aa]n?|[Ii]ts|no|\w+'s) )?({'|'.join(_SYMBOLS)}|{_NAME})", plain, text)

@@ -1,0 +1,104 @@
+"""The description of one parameter of a case: its domain, unit, default and names."""
+
+import math
+from dataclasses import MISSING, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from releaseopt.data.arrays import Array
+
+FREE: Literal["free"] = "free"
+UNLIMITED: Literal["unlimited"] = "unlimited"
+
+
+@dataclass(frozen=True)
+class Domain:
+    """An interval, or the whole numbers in it."""
+
+    with_low: bool
+    high: float = math.inf
+    with_high: bool = False
+    low: float = 0
+    whole: bool = False
+
+    def holds(self, values: Array) -> Array:
+        above = values >= self.low if self.with_low else values > self.low
+        inside = above & (values <= self.high if self.with_high else values < self.high)
+        return inside & (values == np.round(values)) if self.whole else inside
+
+    def __str__(self) -> str:
+        if math.isfinite(self.high):
+            text = f"in {'[' if self.with_low else '('}{self.low:g}, {self.high:g}{']' if self.with_high else ')'}"
+        else:
+            text = f"{'>=' if self.with_low else '>'} {self.low:g}" if math.isfinite(self.low) else "of either sign"
+        return f"{text} that is whole" if self.whole else text
+
+
+POSITIVE = Domain(with_low=False)
+NON_NEGATIVE = Domain(with_low=True)
+PROBABILITY = Domain(with_low=False, high=1, with_high=True)
+SHARE = Domain(with_low=True, high=1, with_high=True)
+ANY = Domain(with_low=False, low=-math.inf)
+FROM_ONE = Domain(with_low=True, low=1)
+BELOW_ONE = Domain(with_low=True, high=1)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    section: str
+    description: str
+    symbol: str = ""
+    unit: str = ""
+    domain: Domain = NON_NEGATIVE
+    choices: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()  # that it takes in place of a number
+    neutral: float | None = None  # what the equations use when a case leaves it out
+    is_term: bool = False  # it belongs to a module of model/terms, and is off until it is given
+    is_rare: bool = False  # scenarios have a column for it only where it is given, which keeps plain batches quick
+    needs: tuple[str, ...] = ()  # it has no effect unless one of these is on
+    off_at_zero: bool = False  # its term has no formula at zero, and no effect
+    needs_market: bool = False
+    target_of: str = ""  # the result that must meet it, if it is a target
+    label: str = ""  # in plain words, for sentences and figures
+    latex: str = ""  # its symbol in a printed model, unless `symbol` gives that
+
+    @property
+    def is_share(self) -> bool:
+        """Whether it may be written in per cent."""
+        return self.unit in ("", "1/time", "1/money")
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return ", ".join(self.choices)
+        return f"{self.domain}, or {' or '.join(self.words)}" if self.words else str(self.domain)
+
+    def code_of(self, word: str) -> float:
+        """How a column holds a word. NaN is `free` for the paper's decisions, but for a term it means off."""
+        return math.nan if word == FREE and not self.is_term else math.inf
+
+
+def is_member(name: str) -> bool:
+    """Whether a name is that of a part of something, as `weight[1]` and `block.rate` are."""
+    return "[" in name or "." in name
+
+
+def number(section: str, symbol: str, domain: Domain, unit: str, text: str, default: Any = MISSING, **more: Any) -> Any:
+    about = {"section": section, "symbol": symbol, "domain": domain, "unit": unit, "description": text}
+    return field(default=default, metadata=about | more)
+
+
+def choice(section: str, choices: tuple[str, ...], text: str) -> Any:
+    return field(default=choices[0], metadata={"section": section, "choices": choices, "description": text})
+
+
+def limit(symbol: str, domain: Domain, unit: str, text: str) -> Any:
+    return number("decisions", symbol, domain, unit, text, default=None)
+
+
+def optional(name: str, section: str, domain: Domain, unit: str, description: str, **more: Any) -> Parameter:
+    """Describe a parameter of a term. A case may leave it out, and the term is then off."""
+    return Parameter(name, None, section, description, unit=unit, domain=domain, is_term=True, is_rare=True, **more)

@@ -1,0 +1,34 @@
+"""Which of a built model's components are results, and by what names a plan gives them."""
+
+import re
+from typing import Any
+
+from releaseopt.model.algebra import pyo
+from releaseopt.model.parameters.schema import TARGETS
+
+
+def is_shown(name: str) -> bool:
+    """Tell whether results show a component. They hide one whose name begins with an underscore."""
+    return not any(part.startswith("_") for part in re.sub(r"\[.*?\]", "", name).split("."))
+
+
+def goal_name(m: Any) -> str:
+    """Give the result field that holds the objective's value."""
+    goal = next(m.component_data_objects(pyo.Objective, active=True)).expr
+    is_field = goal.is_component_type() and not goal.parent_component().is_indexed() and is_shown(goal.name)
+    return str(goal.name) if is_field else "objective_value"
+
+
+def result_names(m: Any, added: list[Any]) -> list[str]:
+    """List the fields that these components add to a plan. Indexed components go to its schedule instead."""
+    scalars = [part for part in added if is_shown(part.name) and not part.is_indexed()]
+    names = [part.name for part in scalars if part.ctype in (pyo.Var, pyo.Expression)]
+    if goal_name(m) == "objective_value":
+        names.append("objective_value")
+    inequalities = [part.name for part in scalars if part.ctype is pyo.Constraint and len(part) and not part.equality]
+    return names + [f"{requirement_name(name)}_shadow_price" for name in inequalities]
+
+
+def requirement_name(constraint: str) -> str:
+    """Give the name by which a user knows a constraint. That of a target is NAME_target, as its Param is NAME."""
+    return target if (target := constraint.removesuffix("_target")) in TARGETS else constraint

@@ -1,0 +1,58 @@
+"""The form that every module of model/terms has."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from releaseopt.data.arrays import Array
+from releaseopt.model.faults import FaultProcess
+from releaseopt.model.hints import SearchHints
+from releaseopt.model.parameters.columns import Breach, Columns
+from releaseopt.model.parameters.parameter import Parameter
+from releaseopt.model.structure import Structure
+
+
+class Model(Protocol):
+    """The Pyomo ConcreteModel while it is built. A parameter that the case leaves out reads as its neutral value."""
+
+    structure: Structure
+    fault_process: FaultProcess
+    search_hints: SearchHints
+
+    def __getattr__(self, name: str) -> Any: ...
+
+    def __setattr__(self, name: str, value: Any) -> None: ...
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How one of a term's components is shown."""
+
+    name: str
+    latex: str = ""
+    label: str = ""  # in plain words, for sentences and figures
+    description: str = ""  # for a printed model's table of symbols
+
+
+@dataclass(frozen=True, kw_only=True)
+class Term:
+    """An optional part of the model. It declares its own components, and never changes another's."""
+
+    parameters: tuple[Parameter, ...] = ()
+    # It is on if any of these switches is, which by default are its parameters, and none of those in `unless`.
+    on: tuple[str, ...] | None = None
+    unless: tuple[str, ...] = ()
+    # Declares the Vars that the paper's equations read. It runs before those are stated.
+    variables: Callable[[Model], None] = lambda m: None
+    # Declares everything else, appends to m.costs or m.demand_factors, and gives m.search_hints.
+    components: Callable[[Model], None] = lambda m: None
+    results: tuple[Quantity, ...] = ()  # the fields that it adds to a plan
+    symbols: tuple[Quantity, ...] = ()  # its other components that a printed model names
+    # From scenarios' values, the errors in them, and the scenarios that get a sentence of warning.
+    rules: Callable[[Columns], Iterable[Breach]] = lambda values: ()
+    warnings: Callable[[Columns], Iterable[tuple[Array, str]]] = lambda values: ()
+
+    def is_on(self, switches: Collection[str]) -> bool:
+        """Tell whether the term is in a model. With no switch of its own it always is, unless one turns it off."""
+        on = [each.name for each in self.parameters] if self.on is None else self.on
+        return (not on or any(each in switches for each in on)) and not any(each in switches for each in self.unless)

@@ -1,0 +1,13 @@
+"""Users meet faults r times as fast as testers do. model/timeline.py runs the curve's clock at that pace."""
+
+from releaseopt.model.parameters.parameter import POSITIVE, optional
+from releaseopt.model.term import Term
+
+# fmt: off
+PARAMETERS = (
+    optional("field_rate", "growth", POSITIVE, "", "How fast users meet faults, with the testers' pace as 1", neutral=1,
+             latex="r", label="pace of use after release"),
+)
+# fmt: on
+
+TERM = Term(parameters=PARAMETERS)

@@ -1,0 +1,139 @@
+"""Any model for studies, evaluated as it was compiled from Pyomo."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import casadi as ca
+import numpy as np
+
+from releaseopt.cases.case import Case
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
+from releaseopt.model.parameters.columns import Columns, take
+from releaseopt.model.parameters.grouping import group_by_structure
+from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.solvers.binding import TOUCHING
+from releaseopt.solvers.evaluator import Evaluator, Safety, Surroundings
+from releaseopt.solvers.general.models import Opened, model_of, models_for
+from releaseopt.solvers.general.surroundings import CompiledSurroundings
+from releaseopt.solvers.plan import Details, Plan
+
+Decisions = Mapping[str, float | Array]
+# In lengths of the plan's own testing: close together where curves peak, and far enough for the heaviest tail.
+_SCAN = np.concatenate([np.arange(128) / 32, np.geomspace(4, 1e3, 32), np.geomspace(1e4, 1e30, 27)])
+_BISECTIONS = 52
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Arrays with an element for each scenario. They are NaN where a scenario's model has no such thing."""
+
+    quantities: Columns  # the scalar result fields, and the objective as objective_value
+    excess: Columns  # by target or constraint: how far it is missed, relative to its bound. It is met at 0 or less
+
+
+def _at(opened: Opened, numbers: Array, decisions: Decisions) -> Evaluation:
+    space, program = opened.space, opened.program
+    z = np.empty((len(numbers), len(space.decisions)))
+    for column, position in enumerate(space.decisions):
+        z[:, column] = decisions.get(program.variable_names[position], np.nan)
+    _, value, excess, _, bounds = space.evaluate(z, numbers)
+    worst: Columns = {}
+    for each, miss, bound in zip(space.requirements, excess.T, bounds.T, strict=True):
+        size = 1 if each.in_logs else np.where(np.isfinite(bound) & (bound != 0), np.abs(bound), 1)
+        name = "unreliability_floor" if each.is_floor else each.label
+        worst[name] = np.fmax(worst.get(name, np.nan), (miss if each.side else np.abs(miss)) / size)
+    return Evaluation(opened.readout.quantities(z, numbers) | {"objective_value": program.sense * value[:, 0]}, worst)
+
+
+def _evaluators(columns: Columns) -> Iterator[tuple[Array, Callable[[Decisions], Evaluation]]]:
+    """Yield the scenarios that share a model, with a function that evaluates them at given decisions."""
+    for index, structure in group_by_structure(columns):
+        numbers = model_numbers(take(columns, index), structure)
+        for served, opened in models_for(structure, numbers):
+            if not isinstance(opened, InputError):
+                yield index[served], partial(_at, opened, opened.program.numbers(take(numbers, served)))
+
+
+def _used(opened: Opened, expression: ca.SX) -> set[str]:
+    space, names = opened.space, opened.program.variable_names
+    return {names[space.decisions[column]] for column in ca.jacobian_sparsity(expression, space.z).get_col()}
+
+
+def _shortfall(
+    at: Callable[[Decisions], Evaluation], details: Details, targets: Mapping[str, float], time: Array
+) -> Array:
+    """Give a value that is above zero where a target is missed, and NaN where the model does not say."""
+    reached = at(details.decisions | {"release_time": time}).quantities
+    gaps = [(reached[TARGETS[name]] - value) * (1 if name.startswith("max") else -1) for name, value in targets.items()]
+    return np.asarray(np.max([*gaps, np.full(len(time), -np.inf)], axis=0))
+
+
+def _met_from(shortfall: Callable[[Array], Array], count: int, times: Array) -> Array:
+    """Find the last time at which the targets come to be met. They can also be met before testing has got going."""
+    missed, met = np.zeros(count), np.full(count, np.inf)
+    for time in times:
+        gap = shortfall(np.full(count, time))
+        missed[gap > 0], met[gap > 0] = time, np.inf
+        met[np.isinf(met) & (gap <= 0)] = time
+    for _ in range(_BISECTIONS):
+        middle = np.where(np.isinf(met), missed, (missed + met) / 2)
+        meets = (shortfall(middle) <= 0) & np.isfinite(met)
+        missed, met = np.where(meets, missed, middle), np.where(meets, middle, met)
+    return met
+
+
+class CompiledEvaluator(Evaluator):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        self._opened = opened = model_of(case)
+        self.goal, self.maximises = opened.readout.goal, opened.program.sense < 0
+        self.shaping = opened.program.model.read_numbers
+        self.added_variables = [part.name for part in opened.built.added if part.is_variable_type()]
+
+    def slopes(self, plan: Plan, names: Collection[str]) -> Mapping[str, float]:
+        return plan.details.slopes
+
+    def around(self, plan: Plan) -> Surroundings:
+        return CompiledSurroundings(self.case, plan)
+
+    def decisions_behind(self, quantities: list[str]) -> set[str]:
+        program, space = self._opened.program, self._opened.space
+        return _used(self._opened, *space.decided(program.symbols(map(program.model.component, quantities))))
+
+    def _equations_behind(self, quantities: list[str]) -> list[str]:
+        """Name the equations that tie those decisions, the release time apart, and that no formula solves."""
+        space, behind = self._opened.space, self.decisions_behind(quantities) - {"release_time"}
+        rows = np.flatnonzero(space.is_equation).tolist()
+        return [space.requirements[row].label for row in rows if _used(self._opened, space.excess[row]) & behind]
+
+    def safety(self, plan: Plan, scenarios: Columns, targets: Mapping[str, float], tested: float) -> Safety:
+        assert plan.release_time is not None
+        count, details = len(scenarios["curve"]), plan.details
+        equations = self._equations_behind([TARGETS[name] for name in targets])
+        others = {each.name: each.name.split("[")[0] for each in details.requirements}
+        others = {
+            name: group for name, group in others.items() if name not in ("min_sales", "max_unreliability", *targets)
+        }
+        found = Safety(
+            np.ones(count, bool), np.full(count, np.inf), {each: np.zeros(count, bool) for each in others.values()}
+        )
+        times = np.union1d(_SCAN * max(plan.release_time, tested), [plan.release_time])
+        for index, at in _evaluators(scenarios):
+            excess = at(details.decisions).excess
+            if unsolved := [name for name in equations if (excess[name] > TOUCHING).any()]:
+                raise InputError(
+                    f"risk holds the plan's decisions under each drawn curve, and {unsolved[0]} then no longer holds. "
+                    "Write that equation with the Var that it gives alone on one side, as m.x == ..."
+                )
+            for name in others.keys() & excess.keys():
+                found.breaks[others[name]][index] |= excess[name] > TOUCHING
+            if targets == {"max_unreliability": 1}:  # which asks for nothing
+                found.misses[index], found.needed[index] = False, 0
+                continue
+            shortfall = partial(_shortfall, at, details, targets)
+            found.misses[index] = ~(shortfall(np.full(len(index), plan.release_time * (1 + 1e-9))) <= 0)
+            found.needed[index] = _met_from(shortfall, len(index), times)
+        return found
