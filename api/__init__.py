@@ -65,7 +65,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Case": "data.cases.case",
+    "Case": "cases.case",
     "InputError": "data.errors",
     "Plan": "solvers.plan",
     "build_model": "solvers.modelling",

@@ -1,38 +1,38 @@
 """How often the tests of fit reject the true curve at 5%, in simulated histories."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.goodness import goodness
-from releaseopt.fitting.diagnostics import expected
-from releaseopt.fitting.estimate import criterion_for, estimate, estimate_each
+from releaseopt.fitting.estimation.estimate import estimate, estimate_draws
+from releaseopt.fitting.estimation.process import process_of
 from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 DRAWS = 2000
-CURVE, RATE, SHAPE = CLASSIC_CURVES["weibull"], 2.0, 1.4
+PROCESS, RATE, SHAPE = process_of(CLASSIC_CURVES["weibull"]), 2.0, 1.4
 generator = np.random.default_rng(0)
 
 
-def p_value(faults: Faults, *values: float) -> float:
-    return goodness(faults, lambda times: expected(CURVE, 1, *values, times), 3).p_value
+def expected(values, times):
+    return PROCESS.expected(dict(zip(PROCESS.growth.names, values, strict=True)), times)
+
+
+def p_value(faults: Faults, values) -> float:
+    return goodness(faults, lambda times: expected(values, times), 3).p_value
 
 
 def of_counts(total: int, intervals: int, method: str) -> list[float]:
-    times, none = np.linspace(0, 1, intervals + 1), np.zeros(intervals)
-    counts = generator.poisson(np.diff(expected(CURVE, 1, total, RATE, SHAPE, times)), (DRAWS, intervals)).astype(float)
+    times, none, true = np.linspace(0, 1, intervals + 1), np.zeros(intervals), np.array([total, RATE, SHAPE])
+    counts = generator.poisson(np.diff(expected(true, times)), (DRAWS, intervals)).astype(float)
     histories = [Faults(times[1:], each, none) for each in counts]
-    found = estimate_each(replace(criterion_for(histories[0], CURVE, method, 1), counts=counts))
-    return list(map(p_value, histories, found.scale, found.rate, found.shape))
+    return list(map(p_value, histories, estimate_draws(PROCESS, method, histories[0], counts, true)[0]))
 
 
 def of_times(total: int, method: str) -> float:
     times = np.sort(generator.weibull(SHAPE, generator.poisson(total)) / RATE)
     times = np.append(times[times < 1], 1)
     faults = Faults(times, np.zeros(len(times)), (times < 1).astype(float))
-    found = estimate(faults, criterion_for(faults, CURVE, method, 1))
-    return p_value(faults, found.scale.item(), found.rate.item(), found.shape.item())
+    return p_value(faults, estimate(PROCESS, method, faults).values)
 
 
 def show(name: str, p_values: list[float]) -> None:

@@ -15,12 +15,12 @@ from releaseopt.data.faults.headers import same_unit
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.averaging.planning import averaged
 from releaseopt.fitting.averaging.posterior import Posterior, posterior
-from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
-from releaseopt.fitting.doubts import Doubts, doubts_of
+from releaseopt.fitting.diagnostics import Diagnostics, diagnose
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.selection import Curves
+from releaseopt.fitting.trend import GROWTH_BELOW, laplace
 from releaseopt.model.growth.curve import AVERAGE, CONFIDENCE
-from releaseopt.model.growth.names import CURVE_NAMES, GROWTH_NAMES, INFINITE_FAILURE
+from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES, GROWTH_NAMES, INFINITE_FAILURE
 from releaseopt.model.parameters.parameter import FREE
 from releaseopt.model.parameters.schema import plain_word
 
@@ -44,8 +44,8 @@ class Calibration:
     posterior: Posterior | None = None  # if the case has the average
 
     @cached_property
-    def doubts(self) -> Doubts:
-        return doubts_of(self.faults, self.fits, self.method)
+    def doubts(self) -> Diagnostics:
+        return diagnose(self.faults, self.fits, self.method)
 
     @property
     def cautions(self) -> list[str]:
@@ -107,9 +107,9 @@ def _endless_remedy(faults: Faults, endless: list[Fit]) -> str:
 
 
 def case_with(case: Case, faults: Faults, fit: Fit) -> Case:
-    if fit.is_endless and not _is_falling(faults, fit):
+    if fit.is_infinite and not _is_falling(faults, fit):
         raise NoGrowthError("Under that curve, faults are not yet becoming rarer. Test for longer.")
-    own = fit.process.growth if fit.process and fit.curve not in CURVE_NAMES else None
+    own = fit.growth if fit.curve not in CURVE_NAMES else None
     growth: dict[str, Any] = {"curve": own or fit.curve}
     growth |= {name: fit.numbers.get(name) for name in (*GROWTH_NAMES, *fit.names)}
     return case.replace(**growth, release_time_min=max(case.release_time_min or 0, faults.end))
@@ -140,7 +140,7 @@ def calibration(
     fits, skipped = fitted(curve), {}
     for best in (each for each in fits if each.usable):
         # The limit lies outside the curve's own parameters, so the case takes the curve that it tends to.
-        is_beyond = best.status == "at_limit" and best.process is None and best.curve != "logistic"
+        is_beyond = best.status == "at_limit" and best.curve in CURVE_SHAPES and best.curve != "logistic"
         try:
             planned = case_with(case, faults, fitted("exponential")[0] if is_beyond else best)
         except InputError as error:

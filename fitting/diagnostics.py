@@ -1,107 +1,71 @@
-"""What a fit is judged by: the trend in the data, intervals on the parameters, and a held-out tail."""
+"""What speaks against a fit, as findings that a plan's cautions put into words."""
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from releaseopt.data.arrays import Array
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.criteria import Criterion
-from releaseopt.fitting.estimate import criterion_for, estimate
-from releaseopt.model.growth.classic import ClassicCurve
+from releaseopt.fitting.comparison.goodness import goodness
+from releaseopt.fitting.fit import Fit, fit_curves
+from releaseopt.fitting.trend import GROWTH_BELOW, laplace
+from releaseopt.model.growth.classic import CLASSIC_CURVES
 
-HELD_OUT = 0.2
-# Below this, a one-sided test at 5% finds that faults are becoming rarer.
-GROWTH_BELOW = -1.645
-Z_95 = 1.959963984540054
-# m at some times, from a point on the scale of the intervals.
-Mean = Callable[[Array, Array], Array]
+MISFIT_BELOW = 0.01
+_CLEARLY_BOUNDED = 2.0
+_SPEEDS = np.geomspace(1e-3, 1e7, 240)  # b times the length of the data
 
 
-def laplace(faults: Faults) -> float:
-    """How many standard deviations the faults' mean time lies above that of a constant rate."""
-    times, hits = faults.times / faults.end, faults.hits.copy()
-    # If the record stops at a failure, that failure's time was not free to vary.
-    hits[-1] = max(hits[-1] - 1, 0)
-    spans = np.diff(times, prepend=0)
-    middles = times - spans / 2 - 0.5
-    variance = faults.counts.sum() * (spans @ middles**2) + hits.sum() / 12
-    return float((faults.counts @ middles + hits @ (times - 0.5)) / math.sqrt(variance)) if variance else 0.0
+class Diagnostics(NamedTuple):
+    no_trend: bool
+    misfit: bool
+    infinite_gap: float  # the AIC of a curve with no total, less that of the best curve that has one
 
 
-def expected(curve: ClassicCurve, efficiency: float, scale: float, rate: float, shape: float, times: Array) -> Array:
-    """m(t)"""
+def infinite_aic(faults: Faults) -> float:
+    """Of m(t) = a·ln(1 + bt), with a in closed form and b on a grid."""
+    times, total = faults.times / faults.end, faults.total
+    sizes, repeats = np.unique(faults.counts, return_counts=True)
+    constant = total * (math.log(total) - 1) - faults.hits.sum() * math.log(faults.end)
+    constant -= sum(math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True))
+    counted = faults.counts > 0
+
+    def likelihood(speed: float) -> float:
+        means = np.log1p(speed * times)
+        seen = faults.counts[counted] @ np.log(np.diff(means, prepend=0)[counted])
+        return float(seen + faults.hits @ (math.log(speed) - means) - total * math.log(means[-1]))
+
     with np.errstate(all="ignore"):
-        return np.asarray(-scale * np.expm1(-efficiency * curve.hazard(rate * times, shape)))
+        return float(4 - 2 * (constant + max(map(likelihood, _SPEEDS))))
 
 
-def log_likelihood(criterion: Criterion, scale: Array, rate: Array, shape: Array) -> float:
-    with np.errstate(all="ignore"):
-        decay = criterion.decay(rate, shape)
-        value = criterion.log_shares(criterion.counts, rate, shape, decay)
-        value += criterion.totals() * np.log(scale) + scale * np.expm1(-decay[:, -1])
-    sizes, repeats = np.unique(criterion.counts, return_counts=True)
-    total = value.item() - sum(math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True))
-    return float(total) if total > -1e190 else math.nan
+def _infinite_gap(faults: Faults, fits: list[Fit], method: str) -> float:
+    def gap(among: list[Fit]) -> float:
+        bounded = min((each.rank for each in among if each.usable and not each.is_infinite), default=math.inf)
+        return min([endless, *(each.rank for each in among if each.status == "no_growth")]) - bounded
+
+    endless = infinite_aic(faults)
+    # A named curve may lose only because it is the wrong one, which says nothing of the total.
+    if gap(fits) < _CLEARLY_BOUNDED and (not CLASSIC_CURVES.keys() <= {each.curve for each in fits} or method != "mle"):
+        return gap(fit_curves(faults, "all", "mle", fits[0].process.efficiency))
+    return gap(fits)
 
 
-def held_out_error(faults: Faults, criterion: Criterion) -> float:
-    """The root mean square error in the cumulative count of the last rows, when fitted without them."""
-    kept = len(faults.times) - math.ceil(HELD_OUT * len(faults.times))
-    head = faults.first(kept)
-    if kept < 3 or not head.total or not head.end:
-        return math.nan
-    found = estimate(head, criterion_for(head, criterion.curve, criterion.method, criterion.efficiency))
-    values = (found.scale.item(), found.rate.item(), found.shape.item())
-    errors = expected(criterion.curve, criterion.efficiency, *values, faults.times[kept:]) - faults.cumulative[kept:]
-    return math.nan if found.failed.item() else float(np.sqrt(np.mean(errors**2)))
+def _shows_no_trend(faults: Faults) -> bool:
+    """Over the whole history, an S-shaped one rises and falls, so its later rows are tested as well."""
+    for share in (0.25, 0.5):
+        first = int(np.searchsorted(faults.times, share * faults.end, side="right"))
+        if first:
+            later = Faults(faults.times[first:] - faults.times[first - 1], faults.counts[first:], faults.hits[first:])
+            if laplace(later) < GROWTH_BELOW:
+                return False
+    return laplace(faults) > GROWTH_BELOW
 
 
-def on_log_scale(
-    curve: ClassicCurve, efficiency: float, values: tuple[float, float, float]
-) -> tuple[Mean, Array, Array]:
-    """The curve as a function of ln(x + shift), the point of `values`, and the shift."""
-    # The logistic curve's β can be zero, so its scale is ln(1 + β).
-    shift = np.array([0, 0, curve.name == "logistic"], dtype=float)
-
-    def mean(logs: Array, times: Array) -> Array:
-        scale, rate, shape = np.exp(logs) - shift
-        return expected(curve, efficiency, scale, rate, shape, times)
-
-    return mean, np.log(values + shift), shift
-
-
-def slopes_at(mean: Mean, centre: Array, free: int, times: Array) -> Array:
-    steps = 1e-5 * np.eye(len(centre))[:free]
-    return np.array([(mean(centre + step, times) - mean(centre - step, times)) / 2e-5 for step in steps])
-
-
-def covariance(mean: Mean, centre: Array, free: int, times: Array, method: str) -> Array:
-    """Of the first `free` coordinates; NaN if the data cannot tell them apart.
-
-    Maximum likelihood uses the Fisher information. Least squares uses a sandwich, since cumulative counts
-    are far from independent.
-    """
-    slopes, counts = slopes_at(mean, centre, free, times), np.diff(mean(centre, times), prepend=0)
-    with np.errstate(all="ignore"):
-        if method == "mle":
-            seen = counts > 1e-12 * counts.max()
-            steps = np.diff(slopes, axis=1, prepend=0)[:, seen]
-            bread = meat = (steps / counts[seen]) @ steps.T
-        else:
-            later = np.cumsum(slopes[:, ::-1], axis=1)[:, ::-1]
-            bread, meat = slopes @ slopes.T, (later * counts) @ later.T
-        if not np.isfinite(bread).all() or np.linalg.cond(bread) > 1e14:
-            return np.full((free, free), np.nan)
-        inverse = np.linalg.inv(bread)
-        return np.asarray(inverse @ meat @ inverse)
-
-
-def intervals(criterion: Criterion, values: tuple[float, float, float], free: int) -> Array:
-    """95% Wald intervals for the first `free` of ω, b and the shape, on a logarithmic scale."""
-    mean, centre, shift = on_log_scale(criterion.curve, criterion.efficiency, values)
-    with np.errstate(all="ignore"):
-        margin = Z_95 * np.sqrt(np.diag(covariance(mean, centre, free, criterion.times, criterion.method)))
-        ends = np.exp(centre[:free, None] + margin[:, None] * [-1, 1]) - shift[:free, None]
-    return np.where(np.isfinite(ends), np.maximum(ends, 0), np.nan)
+def diagnose(faults: Faults, fits: list[Fit], method: str) -> Diagnostics:
+    best = fits[0]
+    misfit = best.usable and goodness(faults, best.expected, len(best.names)).p_value < MISFIT_BELOW
+    # A plan on a curve with no total claims none.
+    return Diagnostics(
+        _shows_no_trend(faults), misfit, math.inf if best.is_infinite else _infinite_gap(faults, fits, method)
+    )

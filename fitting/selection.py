@@ -6,7 +6,7 @@ from typing import Any
 
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.model.extensions.running import with_its_curves
-from releaseopt.model.growth.curve import DEFINED, FormulaCurve
+from releaseopt.model.growth.curve import DEFINED, FormulaCurve, GrowthCurve
 from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES
 from releaseopt.model.parameters.grouping import curve_named
 from releaseopt.model.parameters.schema import plain_word
@@ -34,8 +34,8 @@ def _meant_by(given: Any, own: dict[str, FormulaCurve]) -> list[str | FormulaCur
     return [(DEFINED | own).get(word, word)]
 
 
-def selected(curves: Curves, own: Iterable[FormulaCurve] = ()) -> list[str | FormulaCurve]:
-    """Each once: the first nine by name, and any other as its `FormulaCurve`."""
+def selected(curves: Curves, own: Iterable[FormulaCurve] = ()) -> list[GrowthCurve]:
+    """List each curve that is asked for, once."""
     listed = list(curves) if isinstance(curves, Iterable) and not isinstance(curves, str) else [curves]
     items = [
         part for each in listed for part in (filter(str.strip, each.split(",")) if isinstance(each, str) else [each])
@@ -43,9 +43,9 @@ def selected(curves: Curves, own: Iterable[FormulaCurve] = ()) -> list[str | For
     if not items:
         raise InputError("--curve names no curve. Give one, a list such as logistic,pnz, all or every.")
     named = {each.name: each for each in own}
-    meant = dict.fromkeys(each for item in items for each in _meant_by(item, named))
-    chosen = [curve_named(each) if each in CURVE_NAMES.keys() - CURVE_SHAPES else each for each in meant]
-    names = [each if isinstance(each, str) else each.name for each in chosen]
+    meant = (each for item in items for each in _meant_by(item, named))
+    chosen = list(dict.fromkeys(curve_named(each) if isinstance(each, str) else each for each in meant))
+    names = [each.name for each in chosen]
     if len(set(names)) < len(names):
         raise InputError(f"Two of the curves are named {max(names, key=names.count)}. Rename one.")
     return chosen

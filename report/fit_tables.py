@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from releaseopt.fitting.comparison.table import Comparison
-from releaseopt.fitting.diagnostics import GROWTH_BELOW
 from releaseopt.fitting.fit import Fit
+from releaseopt.fitting.trend import GROWTH_BELOW
 from releaseopt.report.stacking import stacked
 from releaseopt.report.words import figure
 

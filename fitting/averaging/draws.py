@@ -29,6 +29,8 @@ def possible_curves(done: Calibration, draws: int, seed: int) -> tuple[Columns, 
     if not curve_is_unknown(done):
         return refitted_draws(done, draws, seed)
     kept = 1 - done.error_generation
-    belief = done.posterior or posterior(done.faults, min(done.fits[0].efficiency / kept, 1), done.error_generation)
+    belief = done.posterior or posterior(
+        done.faults, min(done.fits[0].process.efficiency / kept, 1), done.error_generation
+    )
     columns = belief.draws(draws, seed).columns()
     return {name: values.astype(float) for name, values in columns.items()}, np.ones(draws, dtype=bool)

@@ -16,7 +16,7 @@ from releaseopt.data.numbers import parse_number
 from releaseopt.data.provenance import remember
 from releaseopt.data.tables.dates import date_readings, read_dates
 from releaseopt.fitting.averaging.posterior import Posterior, posterior
-from releaseopt.fitting.diagnostics import GROWTH_BELOW, laplace
+from releaseopt.fitting.trend import GROWTH_BELOW, laplace
 
 COLUMNS = ("more_faults", "more_faults_low", "more_faults_high")
 _HORIZONS = (0.1, 0.25, 0.5, 1.0)  # in lengths of the data

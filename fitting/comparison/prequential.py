@@ -7,10 +7,8 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.comparison.refits import later_likelihood, refit_beginnings
-from releaseopt.fitting.estimate import SEARCH_INTERVALS, criterion_for
+from releaseopt.fitting.estimation.estimate import SEARCH_INTERVALS, estimate_beginnings
 from releaseopt.fitting.fit import Fit
-from releaseopt.model.growth.classic import CLASSIC_CURVES
 
 MOST_REFITS = 10
 _LEAST_ROWS = 4
@@ -27,11 +25,11 @@ def _cuts(faults: Faults, known: Faults) -> tuple[Array, Array]:
 
 
 def _likelihood_under(refit: Fit, faults: Faults, first: int, last: int) -> float:
-    """`later_likelihood`, for a curve beyond the first nine."""
+    """Give the log-likelihood of the rows from `first` up to `last`, without the −ln n! terms."""
     counts, hits = faults.counts[first:last], faults.hits[first:last]
-    due = np.maximum(np.diff(refit.expected(faults.times[first - 1 : last])), 0)
     rates = np.maximum(refit.intensity(faults.times[first:last][hits > 0]), 0)
     with np.errstate(all="ignore"):
+        due = np.maximum(refit.process.increments(refit.values, faults.times[first - 1 : last])[1:], 0)
         return float(counts[counts > 0] @ np.log(due[counts > 0]) + (hits[hits > 0] * np.log(rates)).sum() - due.sum())
 
 
@@ -43,14 +41,8 @@ def prequential_likelihood(faults: Faults, fit: Fit, method: str) -> float:
     if lengths[0] < max(_LEAST_ROWS, len(fit.names)) or not head.total or not head.end:
         return math.nan
     spans = list(zip(firsts.tolist(), [*firsts[1:].tolist(), len(faults.times)], strict=True))
-    if fit.process is None:
-        anchor = criterion_for(head, CLASSIC_CURVES[fit.curve], method, fit.efficiency).anchor
-        criterion = replace(criterion_for(known, CLASSIC_CURVES[fit.curve], method, fit.efficiency), anchor=anchor)
-        values = refit_beginnings(criterion, lengths)
-        total = sum(later_likelihood(criterion, each, faults, *span) for each, span in zip(values, spans, strict=True))
-    else:
-        refits = fit.refitted(known, method, lengths)
-        total = sum(_likelihood_under(each, faults, *span) for each, span in zip(refits, spans, strict=True))
+    refits = (replace(fit, estimates=each) for each in estimate_beginnings(fit.process, method, known, lengths))
+    total = sum(_likelihood_under(each, faults, *span) for each, span in zip(refits, spans, strict=True))
     sizes, repeats = np.unique(faults.counts[firsts[0] :], return_counts=True)
     total -= sum(math.lgamma(size + 1) * repeat for size, repeat in zip(sizes, repeats, strict=True))
-    return -math.inf if total < -1e190 else float(total)
+    return float(total)

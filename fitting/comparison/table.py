@@ -14,9 +14,9 @@ from releaseopt.data.provenance import remember
 from releaseopt.fitting.comparison.distances import DISTANCES, distances
 from releaseopt.fitting.comparison.goodness import goodness
 from releaseopt.fitting.comparison.prequential import prequential_likelihood
-from releaseopt.fitting.diagnostics import laplace
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.selection import Curves
+from releaseopt.fitting.trend import laplace
 
 STATISTICS = (*DISTANCES, "prequential_log_likelihood", "test", "test_statistic", "test_df", "p_value")
 _TEXT = ("data_set", "curve", "status", "message", "test")

@@ -15,8 +15,8 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.calibrate import Calibration, NoGrowthError
 from releaseopt.fitting.comparison.table import compared
-from releaseopt.fitting.diagnostics import laplace
 from releaseopt.fitting.fit import Fit
+from releaseopt.fitting.trend import laplace
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import fit_tables, risk_words, tables, words
 from releaseopt.report.document.confirmation import confirmation

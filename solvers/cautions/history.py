@@ -82,4 +82,4 @@ def history_cautions(case: Case, plan: Plan, fitted: Fitted) -> list[str]:
             f"faults stray from it by more than chance explains.{allowed} Look for a change in testing or the product."
         )
     is_stretched = (plan.release_time or 0) > STRETCHED * faults.end or (plan.remaining_faults or 0) > faults.total
-    return found + _unbounded(case, doubts.endless_gap, is_stretched)
+    return found + _unbounded(case, doubts.infinite_gap, is_stretched)

@@ -104,7 +104,7 @@ def test_a_wrong_curve_is_rejected():
 
 
 def test_the_band_at_the_end_of_the_data_is_that_of_a_poisson_count():
-    low, high = band(TANDEM, fit_curves(TANDEM, "logistic", "mle")[0], "mle", np.array([0.0, 10, 20]))
+    low, high = band(fit_curves(TANDEM, "logistic", "mle")[0], np.array([0.0, 10, 20]))
     assert (low[0], low[2], high[2]) == pytest.approx((0, 100 * np.exp(-0.196), 100 * np.exp(0.196)), rel=1e-4)
 
 
@@ -118,7 +118,7 @@ def test_one_of_the_nine_typed_in_again_has_the_same_statistics_and_band(faults)
     table = fit(faults, [two_stage, "delayed_s"], prequential=True)[[name for name in STATISTICS if name != "test"]]
     np.testing.assert_allclose(table.iloc[0], table.iloc[1], rtol=2e-3)
     times = np.linspace(0.1, 1.5, 5) * faults.end
-    one, other = (band(faults, each, "mle", times) for each in fit_curves(faults, [two_stage, "delayed_s"], "mle"))
+    one, other = (band(each, times) for each in fit_curves(faults, [two_stage, "delayed_s"], "mle"))
     np.testing.assert_allclose(one, other, rtol=1e-4)
 
 

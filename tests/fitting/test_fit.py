@@ -155,7 +155,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100(method):
 
 
 def test_the_laplace_statistic_is_standard_normal_on_unequal_intervals():
-    from releaseopt.fitting.diagnostics import laplace
+    from releaseopt.fitting.trend import laplace
 
     times = np.arange(1.0, 9) ** 2
     draws = np.random.default_rng(4).poisson(2 * np.diff(times, prepend=0), (600, 8))

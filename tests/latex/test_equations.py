@@ -67,7 +67,9 @@ CASES = {
 def solvers_model(case):
     """With its guards and quadratures, at a random point."""
     columns, draw = columns_of(case), random.Random(1)
-    m = build_first(columns).model
+    built = build_first(columns)
+    m = built.model
+    m.ours = built.ours
     sizes = {"release_time": 15, "warranty": 40, "price": 1500, "period_price": 1500, "_demand_so_far": 1e4}
     for each in m.component_data_objects(pyo.Var):
         if not each.fixed:

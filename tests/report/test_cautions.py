@@ -14,7 +14,7 @@ from scipy.stats import poisson
 from releaseopt import calibrate, load_case, solve
 from releaseopt.cases.origin import with_origin
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.doubts import endless_aic
+from releaseopt.fitting.diagnostics import infinite_aic
 from releaseopt.model.parameters.labels import LABELS, in_plain_words
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import words
@@ -116,7 +116,7 @@ def test_the_endless_curves_aic_is_that_of_a_direct_fit():
         means = np.exp(logs[0]) * np.log1p(np.exp(logs[1]) * np.arange(13))
         return -poisson.logpmf(faults.counts, np.diff(means)).sum()
 
-    assert endless_aic(faults) == pytest.approx(4 + 2 * minimize(misfit, [2, 0]).fun, abs=0.01)
+    assert infinite_aic(faults) == pytest.approx(4 + 2 * minimize(misfit, [2, 0]).fun, abs=0.01)
 
 
 def test_a_step_costs_what_a_search_at_that_step_finds():

@@ -117,7 +117,7 @@ def test_a_proven_bound_is_given_with_its_gap(printed):
 
 
 def test_json_gains_keys_only_on_an_open_model():
-    assert tuple(plan_json(TANDEM, solve(TANDEM))) == (*PLAN_FIELDS, "evidence", "cautions")
+    assert tuple(plan_json(TANDEM, solve(TANDEM))) == (*PLAN_FIELDS, "cautions", "evidence")
     found = json.loads(run("solve", "tandem", "--extend", OUTAGE, "--json").stdout)
     assert tuple(found)[: len(PLAN_FIELDS)] == PLAN_FIELDS
     assert found["support_staff"] == pytest.approx(25.491, abs=1e-3)
@@ -135,7 +135,7 @@ def test_an_extension_that_changes_nothing_has_the_papers_landscape(changes):
     plan = solve(case.extend(unchanged))
     around = evaluator(case.extend(unchanged)).around(plan)
     np.testing.assert_allclose(around.best(ours.times), ours.best, rtol=1e-7)
-    values = [around.at_price(ours.times, price)[0] for price in ours.by_price.prices]
+    values = around.on_grid(ours.times, ours.by_price.prices)[0]
     np.testing.assert_allclose(values, ours.by_price.values, rtol=1e-7)
     assert (theirs.by_price.feasible != ours.by_price.feasible).mean() < 1e-3
 

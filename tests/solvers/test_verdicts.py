@@ -32,8 +32,8 @@ def test_no_plan_says_why_and_carries_no_numbers(solver, changes, status, phrase
         "status",
         "message",
         "solver",
-        *(["evidence"] if status == "infeasible" else []),
         "cautions",
+        *(["evidence"] if status == "infeasible" else []),
     ]
 
 

@@ -36,7 +36,8 @@ def test_every_format_keeps_the_order_every_digit_and_text_as_text(suffix):
     assert (done.returncode, done.stdout) == (1, "")
     assert "3 rows: 1 optimal, 1 infeasible, 1 invalid" in done.stderr
     results, plan = READERS[suffix](f"out{suffix}"), solve(TANDEM.replace(P=1300)).to_dict()
-    assert [*results, "cautions"] == ["scenario", "release_time_max", "price_input", *plan]
+    del plan["cautions"]
+    assert list(results) == ["scenario", "release_time_max", "price_input", *plan]
     assert list(results["status"]) == ["optimal", "infeasible", "invalid"]
     numbers = {name: value for name, value in plan.items() if isinstance(value, float)}
     assert results.loc[0, list(numbers)].to_dict() == numbers

@@ -30,9 +30,9 @@ def checked(case, factor=1):
     for name in ("start", "end", "sales", "revenue", "rival_share"):
         assert rows[name].to_numpy() == approx(getattr(expected, name), rel=1e-6, abs=1e-9), name
     assert (plan.price, plan.sales, plan.revenue) == approx((rows["price"][0], *rows[["sales", "revenue"]].sum()))
-    assert getattr(plan, "promotion", 0) == approx(rows["promotion"].sum())
+    assert (plan.promotion or 0) == approx(rows["promotion"].sum())
     for name in ("promotion_cost", "selling_cost"):
-        assert getattr(plan, name, 0) == approx(getattr(expected, name))
+        assert (getattr(plan, name) or 0) == approx(getattr(expected, name))
     costs = [value for name, value in plan.to_dict().items() if name.endswith("_cost") and name != "total_cost"]
     assert plan.profit == approx(plan.revenue - sum(costs))
     return plan

@@ -9,6 +9,7 @@ from releaseopt import InputError, load_case, solve
 from releaseopt.cases.building import build_first
 from releaseopt.cases.case import columns_of
 from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.model.results import result_names
 from releaseopt.model.terms import term_results
 from support import TANDEM
@@ -99,9 +100,10 @@ def test_a_bundled_case_is_a_base(name):
 
 
 @pytest.mark.parametrize("names", [*([name] for name in POLICIES), list(POLICIES)], ids=" ".join)
-def test_the_pages_list_the_results_that_they_add(names):
+def test_the_terms_list_the_results_that_they_add(names):
     needed = {"mission_time": 1} if names[0] in ("failure_loss", "min_reliability") else {}
     columns = columns_of(TANDEM.replace(**needed | {name: POLICIES[name] for name in names}))
     structure = structure_at(columns)
-    m = build_first(columns).model
-    assert sorted(term_results(structure.terms)) == sorted(result_names(m, m.added))
+    built = build_first(columns)
+    prices = [f"{name}_shadow_price" for name in TARGETS if name in structure.terms]
+    assert sorted(term_results(structure.terms) + prices) == sorted(result_names(built.model, built.added))

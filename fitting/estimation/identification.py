@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.fitting.general.surface import Surface
+from releaseopt.fitting.estimation.likelihood import ProfileLikelihood
 
 _STEP = 1e-4
 # The data say nothing of a logarithm whose standard error is above this. The next stands for an infinite one.
@@ -18,7 +18,7 @@ _AGES = 1e4  # lengths of the data
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Identification:
     """A row for each history, and in the first three a column for each parameter."""
 
     edge: Array  # −1 or 1 at the low or the high end of its range
@@ -26,7 +26,8 @@ class Verdicts:
     covariance: Array  # of the coordinates, with enough of those above held for the rest to be known
     no_growth: Array
     adrift: Array  # the total or the forecast is not set by the data
-    abrupt: Array
+    abrupt: Array  # the curve has collapsed to a step
+    exponential: Array  # or to the exponential curve
 
     @property
     def usable(self) -> Array:
@@ -57,27 +58,36 @@ def covariance_of(method: str, means: Array, slopes: Array, held: Array) -> Arra
     return np.where(held[:, None] | held[..., None], 0, inverse)
 
 
+def covariance_at(likelihood: ProfileLikelihood, points: Array, held: Array) -> Array:
+    """Give the covariance of the coordinates at each point, with some of them held."""
+
+    def expected(at: Array) -> Array:
+        return likelihood.process.expected(likelihood.coordinates.values(at), likelihood.times)
+
+    return covariance_of(likelihood.method, expected(points), slopes_of(expected, points), held)
+
+
 def _errors(covariance: Array) -> Array:
     return np.asarray(np.sqrt(np.abs(covariance.diagonal(axis1=1, axis2=2))))
 
 
-def judge(surface: Surface, points: Array) -> Verdicts:
+def identify(likelihood: ProfileLikelihood, points: Array) -> Identification:
     """`points` has a row, with its scale, for each of the first histories. They must hold every row of the data."""
-    space, process, end = surface.space, surface.process, surface.times[-1]
-    is_endless, rows = space.growth.is_infinite, np.arange(len(points))
+    coordinates, process, end = likelihood.coordinates, likelihood.process, likelihood.times[-1]
+    is_infinite, rows = coordinates.growth.is_infinite, np.arange(len(points))
 
     def outlook(at: Array) -> Array:
         """ln of the total, and of all that will ever be found. An endless curve has only a forecast."""
-        values = space.values(at)
-        later = process.perfect(values, 2 * end if is_endless else space.growth.far)
-        return np.asarray(np.log(np.concatenate([later if is_endless else process.total(values), later], axis=-1)))
+        values = coordinates.values(at)
+        later = process.perfect(values, 2 * end if is_infinite else coordinates.growth.far)
+        return np.asarray(np.log(np.concatenate([later if is_infinite else process.total(values), later], axis=-1)))
 
-    means = process.expected(space.values(points), surface.times)
-    slopes = slopes_of(lambda at: process.expected(space.values(at), surface.times), points)
-    edge = (points >= space.high - 1e-3).astype(int) - (points <= space.low + 1e-3)
-    all_free = covariance_of(surface.method, means, slopes, np.zeros(points.shape, dtype=bool))
+    means = process.expected(coordinates.values(points), likelihood.times)
+    slopes = slopes_of(lambda at: process.expected(coordinates.values(at), likelihood.times), points)
+    edge = (points >= coordinates.high - 1e-3).astype(int) - (points <= coordinates.low + 1e-3)
+    all_free = covariance_of(likelihood.method, means, slopes, np.zeros(points.shape, dtype=bool))
     held = edge != 0
-    covariance = covariance_of(surface.method, means, slopes, held)
+    covariance = covariance_of(likelihood.method, means, slopes, held)
     unknown, moves = _errors(covariance) > _UNKNOWN, np.nan_to_num(slopes_of(outlook, points))
     loose = _errors(moves.swapaxes(1, 2) @ covariance @ moves) > _UNKNOWN
     # How the outlook would move with each edge, if the other parameters followed.
@@ -85,14 +95,17 @@ def judge(surface: Surface, points: Array) -> Verdicts:
     loose |= (np.abs(pulled) > _TIED).any(axis=1)
     while (vague := _errors(covariance).max(axis=1) > _UNKNOWN).any():
         held[rows, _errors(covariance).argmax(axis=1)] |= vague
-        covariance = covariance_of(surface.method, means, slopes, held)
+        covariance = covariance_of(likelihood.method, means, slopes, held)
 
-    share, at_last = (process.perfect(space.values(points), [end, _AGES * end]) / np.exp(outlook(points)[:, 1:])).T
+    share, at_last = (
+        process.perfect(coordinates.values(points), [end, _AGES * end]) / np.exp(outlook(points)[:, 1:])
+    ).T
     # A rate at its limit of zero leaves faults whose time of finding is set by the range alone.
-    loose[:, 0] |= (at_last < 0.999) & held.any(axis=1) & (not is_endless)
-    no_growth = ((share < _LEAST_SHARE) | (loose[:, 1] & (share < _SMALL_SHARE))) & (not is_endless)
-    found = (surface.counts + surface.hits)[rows] > 0
+    loose[:, 0] |= (at_last < 0.999) & held.any(axis=1) & (not is_infinite)
+    no_growth = ((share < _LEAST_SHARE) | (loose[:, 1] & (share < _SMALL_SHARE))) & (not is_infinite)
+    found = (likelihood.counts + likelihood.hits)[rows] > 0
     first, last = found.argmax(axis=1), found.shape[1] - 1 - found[:, ::-1].argmax(axis=1)
-    at_once = surface.times[first] == surface.times[last] if surface.hits.any() else last - first <= 1
+    at_once = likelihood.times[first] == likelihood.times[last] if likelihood.hits.any() else last - first <= 1
     abrupt = at_once & held.any(axis=1) & ~no_growth & ~found[:, -1]
-    return Verdicts(edge, unknown, covariance, no_growth, loose.any(axis=1) | (at_once & held.any(axis=1)), abrupt)
+    adrift = loose.any(axis=1) | (at_once & held.any(axis=1))
+    return Identification(edge, unknown, covariance, no_growth, adrift, abrupt, np.zeros(len(points), dtype=bool))

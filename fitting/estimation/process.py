@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.classic import ClassicCurve
+from releaseopt.model.growth.curve import GrowthCurve
 from releaseopt.model.growth.formula import Formula, evaluate, slope
 
 Values = Mapping[str, Any]
@@ -50,9 +52,12 @@ def _precise(formula: Formula) -> Callable[[Values], Array]:
 
 @dataclass(frozen=True)
 class Process:
-    """Values and times broadcast against each other. Callers silence NumPy's warnings."""
+    """A curve with the debugging that it is fitted under. Values and times broadcast against each other.
 
-    growth: FormulaCurve
+    Callers silence NumPy's warnings.
+    """
+
+    growth: Any  # a FormulaCurve, or in the subclass a ClassicCurve
     fix_probability: float = 1.0
     error_generation: float = 0.0
 
@@ -80,6 +85,10 @@ class Process:
         share = -np.expm1(self.efficiency * self._log_survival(values, found))
         return np.asarray(self.total(values) / (1 - self.error_generation) * share)
 
+    def increments(self, values: Values, times: Array) -> Array:
+        """Give the faults expected between each of the rising times and the one before it."""
+        return np.diff(self.expected(values, times), prepend=0)
+
     def intensity(self, values: Values, times: Any) -> Array:
         """The tiny offset gives every curve a value at time zero."""
         rate = self.fix_probability * _precise(slope(self.growth.formula))({**values, "t": np.add(times, 1e-100)})
@@ -90,3 +99,37 @@ class Process:
 
     def remaining(self, values: Values, time: float) -> Array:
         return np.asarray(self.total(values) - (1 - self.error_generation) * self.expected(values, time))
+
+
+_PRECISE_FORM = SimpleNamespace(plain=False)
+
+
+@dataclass(frozen=True)
+class _HazardProcess(Process):
+    """The same for a curve that gives its hazard, and so keeps its digits far into the tail."""
+
+    def _decay(self, values: Values, times: Any) -> Array:
+        m = SimpleNamespace(**values, structure=_PRECISE_FORM)
+        return np.asarray(self.efficiency * self.growth.cumulative_hazard(m, np.asarray(times, dtype=float)))
+
+    def expected(self, values: Values, times: Any) -> Array:
+        return np.asarray(-self.total(values) / (1 - self.error_generation) * np.expm1(-self._decay(values, times)))
+
+    def increments(self, values: Values, times: Array) -> Array:
+        decay = self._decay(values, times)
+        before = np.concatenate([np.zeros_like(decay[..., :1]), decay[..., :-1]], axis=-1)
+        return np.asarray(
+            -self.total(values) / (1 - self.error_generation) * np.exp(-before) * np.expm1(before - decay)
+        )
+
+    def intensity(self, values: Values, times: Any) -> Array:
+        m = SimpleNamespace(**values, structure=_PRECISE_FORM)
+        return np.asarray(self.fix_probability * self.growth.intensity(m, np.asarray(times), self.efficiency))
+
+    def remaining(self, values: Values, time: float) -> Array:
+        return np.asarray(self.total(values) * np.exp(-self._decay(values, time)))
+
+
+def process_of(curve: GrowthCurve, fix_probability: float = 1.0, error_generation: float = 0.0) -> Process:
+    kind = _HazardProcess if isinstance(curve, ClassicCurve) else Process
+    return kind(curve, fix_probability, error_generation)

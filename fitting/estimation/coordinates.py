@@ -10,12 +10,15 @@ from functools import lru_cache
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.fitting.general.process import Process
-from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.data.faults.history import Faults
+from releaseopt.fitting.estimation.process import Process
+from releaseopt.model.growth.classic import ClassicCurve
+from releaseopt.model.growth.curve import FormulaCurve, GrowthCurve
 from releaseopt.model.growth.formula import Formula, parts_of
 from releaseopt.model.growth.names import CURVE_NAMES
 from releaseopt.model.parameters.schema import PARAMETERS
 
+LOG_DECAY_RANGE = (-20.0, 6.5)
 _LOGIT_EDGE = 21.0
 _POWERS_OF_TIME = {"time": 1, "1/time": -1}
 
@@ -29,10 +32,10 @@ def _tests(formula: Formula) -> Iterator[Formula]:
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class Coordinates:
     """Points have a last axis with a coordinate for each of the curve's names."""
 
-    growth: FormulaCurve
+    growth: GrowthCurve
     ranges: Array
     low: Array
     high: Array
@@ -42,6 +45,10 @@ class Space:
     @property
     def is_ours(self) -> bool:
         return self.growth.name in CURVE_NAMES
+
+    def unit_of_time(self, faults: Faults, rows: int) -> float:
+        """Give the time that counts as 1 in a fit to the first `rows`. A user's ranges are in the data's own unit."""
+        return faults.end if self.is_ours else 1.0
 
     def value(self, index: int, coordinate: Array) -> Array:
         low, high = self.ranges[index]
@@ -77,14 +84,40 @@ class Space:
         )
 
 
-def _scale_of(space: Space) -> int | None:
-    process, values = Process(space.growth), space.values(space.sample(16))
+@dataclass(frozen=True, eq=False)
+class HazardCoordinates(Coordinates):
+    """For a classic curve: ln a, then u = ln(−ln S^k) at a time inside the data, then the logarithm of the shape.
+
+    These straighten the ridge along which the rate and the shape trade off, and put each limiting case on an edge.
+    """
+
+    growth: ClassicCurve
+    efficiency: float = 1.0
+
+    def unit_of_time(self, faults: Faults, rows: int) -> float:
+        # Some fault came after this time, so u is of modest size however long the quiet tail is.
+        last = int(np.flatnonzero((faults.counts + faults.hits)[:rows])[-1])
+        return float(faults.times[max(last - 1, 0)] or faults.times[rows - 1])
+
+    def values(self, points: Array) -> dict[str, Array]:
+        total, decay, *shape = (np.exp(points[..., i, None]) for i in range(points.shape[-1]))
+        rate = self.growth.inverse(decay / self.efficiency, shape[0] if shape else None)
+        rate = np.where((rate > 1e-290) & (rate < 1e290), rate, np.nan)
+        return dict(zip(self.growth.names, (total, rate, *shape), strict=True))
+
+
+def _scale_of(coordinates: Coordinates) -> int | None:
+    process, values = Process(coordinates.growth), coordinates.values(coordinates.sample(16))
     times = np.geomspace(1e-3, 1e6, 19)
     found = process.perfect(values, times)
-    for index, name in sorted(enumerate(space.growth.names), key=lambda each: each[1] != "initial_faults"):
+    for index, name in sorted(enumerate(coordinates.growth.names), key=lambda each: each[1] != "initial_faults"):
         doubled = process.perfect(values | {name: 2 * values[name]}, times)
-        keeps_total = space.growth.total != "initial_faults" or name == "initial_faults"
-        if keeps_total and space.ranges[index, 0] >= 0 and np.allclose(doubled, 2 * found, 1e-9, 0, equal_nan=True):
+        keeps_total = coordinates.growth.total != "initial_faults" or name == "initial_faults"
+        if (
+            keeps_total
+            and coordinates.ranges[index, 0] >= 0
+            and np.allclose(doubled, 2 * found, 1e-9, 0, equal_nan=True)
+        ):
             return index
     return None
 
@@ -99,8 +132,15 @@ def _kink_of(growth: FormulaCurve) -> int | None:
 
 
 @lru_cache(maxsize=256)
-def space_of(growth: FormulaCurve) -> Space:
+def coordinates_of(process: Process) -> Coordinates:
+    growth = process.growth
+    if isinstance(growth, ClassicCurve):
+        ranges = np.array([(1e-300, 1e300), np.exp(LOG_DECAY_RANGE), growth.shape_range][: len(growth.names)])
+        low, high = np.log(ranges).T
+        return HazardCoordinates(growth, ranges, low, high, scale=0, efficiency=process.efficiency)
     ranges = np.array(growth.ranges, dtype=float)
     with np.errstate(all="ignore"):
         low, high = np.where(ranges[:, :1] > 0, np.log(ranges), [-_LOGIT_EDGE, _LOGIT_EDGE]).T
-        return Space(growth, ranges, low, high, _scale_of(Space(growth, ranges, low, high)), _kink_of(growth))
+        return Coordinates(
+            growth, ranges, low, high, _scale_of(Coordinates(growth, ranges, low, high)), _kink_of(growth)
+        )

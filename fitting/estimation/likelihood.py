@@ -1,4 +1,4 @@
-"""How well a curve fits at each point of its space, with its scale profiled out."""
+"""How well a curve fits at each value of its parameters, with its scale profiled out."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,27 +6,30 @@ from functools import cached_property
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.fitting.general.process import Process
-from releaseopt.fitting.general.space import Space
+from releaseopt.fitting.estimation.coordinates import Coordinates
+from releaseopt.fitting.estimation.process import Process
 
 STEP = 1e-6
+_SHARING = 32
 _SLAB = 40_000  # values per pass, so that temporaries stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class ProfileLikelihood:
     """Histories that share their times. Each has a row of `counts` and `hits`, and of `seen`: the rows it holds.
 
-    Methods take the numbers of n histories, and points of shape (n, k, parameters).
+    Methods take the numbers of n histories, and points of shape (n, k, parameters), or (1, k, parameters) for all.
     """
 
     process: Process
-    space: Space
+    coordinates: Coordinates
     method: str
     times: Array
     counts: Array
     hits: Array
     seen: Array
+    unit_of_time: float  # of `times`, in the data's own
+    stretch: Array | None = None  # by history, a factor on `times`, if they differ in their unit
 
     @cached_property
     def cumulative(self) -> Array:
@@ -46,25 +49,27 @@ class Surface:
         return np.asarray(self.seen * (self.totals / (self.seen * self.cumulative**2).sum(axis=1))[:, None])
 
     def _profiled(self, which: Array, points: Array) -> tuple[Array, Array, Array | None]:
-        """The best scale; with it, the faults expected (in each interval, for mle); and the intensities."""
-        space, values = self.space, self.space.values(points)
-        if space.scale is not None:
-            values[space.growth.names[space.scale]] = np.ones_like(points[..., :1])
-        means, seen = self.process.expected(values, self.times), self.seen[which, :, None]
+        """Give the best scale, and at a scale of 1 the faults expected (by interval, for mle) and the intensities."""
+        coordinates, values = self.coordinates, self.coordinates.values(points)
+        if coordinates.scale is not None:
+            values[coordinates.growth.names[coordinates.scale]] = np.ones_like(points[..., :1])
+        times = self.times if self.stretch is None else self.times * self.stretch[which, None, None]
+        expected = self.process.increments if self.method == "mle" else self.process.expected
+        means, seen = expected(values, times), self.seen[which, :, None]
         if self.method == "mle":
-            means[..., 1:] -= means[..., :-1].copy()
             scale = self.totals[which, None, None] / (means @ seen)
         else:
             scale = (means @ (seen * self.cumulative[which, :, None])) / (means**2 @ seen)
-        scale = np.ones_like(scale) if space.scale is None else scale.clip(*space.ranges[space.scale])
-        return scale, scale * means, scale * self.process.intensity(values, self.times) if self._is_timed else None
+        scale = np.ones_like(scale) if coordinates.scale is None else scale.clip(*coordinates.ranges[coordinates.scale])
+        return scale, means, self.process.intensity(values, times) if self._is_timed else None
 
-    def _height(self, which: Array, points: Array) -> Array:
-        _, means, rates = self._profiled(which, points)
+    def _log_likelihood(self, which: Array, points: Array) -> Array:
+        scale, means, rates = self._profiled(which, points)
         if self.method == "lse":
-            value = -((means - self.cumulative[which, None]) ** 2) @ self._square_weights[which, :, None]
+            value = -((scale * means - self.cumulative[which, None]) ** 2) @ self._square_weights[which, :, None]
         else:
-            value = np.log(np.maximum(means, 1e-300)) @ self.counts[which, :, None] - means @ self.seen[which, :, None]
+            value = self.totals[which, None, None] * np.log(scale) - scale * (means @ self.seen[which, :, None])
+            value += np.log(np.maximum(means, 1e-300)) @ self.counts[which, :, None]
             if rates is not None:
                 value += np.log(np.maximum(rates, 1e-300)) @ self.hits[which, :, None]
         return np.where(np.isfinite(value), value, -np.inf)[..., 0]
@@ -73,19 +78,23 @@ class Surface:
         size = max(1, _SLAB // (each * len(self.times)))
         return [slice(start, start + size) for start in range(0, count, size)]
 
-    def height(self, which: Array, points: Array) -> Array:
+    def log_likelihood(self, which: Array, points: Array) -> Array:
         """More is better. For mle it is the log-likelihood, but for the factorials of the counts."""
-        return np.concatenate([self._height(which[s], points[s]) for s in self._slabs(*points.shape[:2])])
+        is_shared = len(points) < len(which)
+        # The curve is evaluated only once for the histories of a slab that share their points.
+        slabs = self._slabs(len(which), max(1, points.shape[1] // _SHARING) if is_shared else points.shape[1])
+        return np.concatenate([self._log_likelihood(which[s], points if is_shared else points[s]) for s in slabs])
 
     def scaled(self, which: Array, points: Array) -> Array:
         """Points of shape (n, parameters), with the best scale filled in."""
         points = points.copy()
-        if (index := self.space.scale) is not None:
-            points[:, index] = self.space.coordinate(index, self._profiled(which, points[:, None])[0][:, 0, 0])
+        if (index := self.coordinates.scale) is not None:
+            points[:, index] = self.coordinates.coordinate(index, self._profiled(which, points[:, None])[0][:, 0, 0])
         return points
 
-    def _bends(self, which: Array, points: Array, steps: Array) -> tuple[Array, Array]:
-        _, means, rates = self._profiled(which, points)
+    def _score_and_information(self, which: Array, points: Array, steps: Array) -> tuple[Array, Array]:
+        scale, means, rates = self._profiled(which, points)
+        means, rates = scale * means, None if rates is None else scale * rates
         here, slopes = means[:, 0], (means[:, 1:] - means[:, :1]) / steps[..., None]
         if self.method == "lse":
             weights = 2 * self._square_weights[which]
@@ -99,9 +108,9 @@ class Surface:
             gradient += (logs[:, 1:] - logs[:, :1]) / steps[..., None] @ self.hits[which, :, None]
         return gradient[..., 0], (slopes * weights[:, None]) @ slopes.swapaxes(1, 2)
 
-    def bends(self, which: Array, points: Array, axes: Array, steps: Array) -> tuple[Array, Array]:
+    def score_and_information(self, which: Array, points: Array, axes: Array, steps: Array) -> tuple[Array, Array]:
         """The gradient along some axes, and the curvature that Fisher's scoring or Gauss and Newton would use."""
         around = np.repeat(points[:, None], len(axes) + 1, axis=1)
         around[:, 1 + np.arange(len(axes)), axes] += steps
-        pieces = [self._bends(which[s], around[s], steps[s]) for s in self._slabs(*around.shape[:2])]
+        pieces = [self._score_and_information(which[s], around[s], steps[s]) for s in self._slabs(*around.shape[:2])]
         return np.concatenate([each[0] for each in pieces]), np.concatenate([each[1] for each in pieces])
