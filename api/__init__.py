@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from releaseopt.data.faults.file import read_faults
     from releaseopt.fitting.averaging.forecast import forecast
     from releaseopt.fitting.calibrate import calibrate
-    from releaseopt.fitting.comparison.table import fit
+    from releaseopt.fitting.comparison.fit_table import fit
     from releaseopt.fitting.loading import load_case
     from releaseopt.model.extensions.fault_types import fault_types
     from releaseopt.model.growth.definition import curve
@@ -72,7 +72,7 @@ _HOMES = {
     "calibrate": "fitting.calibrate",
     "compare": "studies.compare",
     "fault_types": "model.extensions.fault_types",
-    "fit": "fitting.comparison.table",
+    "fit": "fitting.comparison.fit_table",
     "forecast": "fitting.averaging.forecast",
     "curve": "model.growth.definition",
     "frontier": "studies.frontier",

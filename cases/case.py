@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from releaseopt.cases.case_provenance import carried, provenance_of
 from releaseopt.cases.omissions import completed
-from releaseopt.cases.origin import carried, origin_of
 from releaseopt.cases.rules import breaches, read_value
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.errors import InputError, refuse
@@ -55,7 +55,7 @@ class Case(Shown, Inputs):
             if (value := getattr(self, name)) is not None
         ]
         notes = [f"Extended by {each.name}." for each in additions_of(self).extensions]
-        if fitted := origin_of(self).fitted:
+        if fitted := provenance_of(self).fitted:
             notes.append(f"The curve was fitted to {fitted.faults.total:,} faults.")
         return Card(f"Case {self.name}", rows, notes, numbers=(2,))
 

@@ -20,7 +20,7 @@ from releaseopt.cases.case import (
     with_extension,
     with_named_curves,
 )
-from releaseopt.cases.origin import with_origin
+from releaseopt.cases.case_provenance import with_provenance
 from releaseopt.cases.team.fault_section import FITTED, SECTION, FaultSection, read_section
 from releaseopt.cases.team.placeholders import example_named, marked_names
 from releaseopt.data.errors import InputError, not_one_of, refuse
@@ -226,4 +226,4 @@ def read_case(
     if section:
         refuse(_replaced_by_the_fit(files, section, partial(is_of_own_curve, case)))
     left = _placeholders(case, files, changes)
-    return with_origin(case, placeholders=left) if left else case, section
+    return with_provenance(case, placeholders=left) if left else case, section

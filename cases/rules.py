@@ -32,7 +32,7 @@ def read_value(parameter: Parameter, value: Any) -> Any:
     if parameter.choices:
         word = plain_word(value.name if isinstance(value, FormulaCurve) else str(value)).lower()
         if word not in parameter.choices:
-            own = " For a curve of your own, give its file with --extend." * (parameter.name == "curve")
+            own = " For a curve of your own, give its file with --extend." if parameter.name == "curve" else ""
             raise InputError(not_one_of(str(value), parameter.choices) + own)
         return word
     if value is None and parameter.default is None:

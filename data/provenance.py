@@ -7,7 +7,7 @@ _Result = TypeVar("_Result")
 _KEY = "made_from"
 
 
-class Memo(str):
+class Provenance(str):
     """Facts as JSON, and the object that they describe.
 
     It is text because pandas compares a table's `attrs` in `concat`, and writes them to Parquet as JSON. A pickle
@@ -16,7 +16,7 @@ class Memo(str):
 
     source: Any
 
-    def __deepcopy__(self, _seen: Any) -> "Memo":
+    def __deepcopy__(self, _seen: Any) -> "Provenance":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -28,16 +28,16 @@ class Memo(str):
 
 def remember(result: _Result, kind: str, source: Any, **facts: Any) -> _Result:
     """`result` is a DataFrame or a frozen dataclass."""
-    memo = Memo(json.dumps({"kind": kind} | facts, default=str))
-    memo.source = source
+    provenance = Provenance(json.dumps({"kind": kind} | facts, default=str))
+    provenance.source = source
     if hasattr(type(result), "attrs"):
-        result.attrs[_KEY] = memo  # type: ignore[attr-defined]
+        result.attrs[_KEY] = provenance  # type: ignore[attr-defined]
     else:
-        object.__setattr__(result, f"_{_KEY}", memo)
+        object.__setattr__(result, f"_{_KEY}", provenance)
     return result
 
 
 def recalled(result: Any) -> tuple[dict[str, Any], Any]:
     """The facts, and their source unless the result has been stored since."""
-    memo = result.attrs.get(_KEY) if hasattr(type(result), "attrs") else vars(result).get(f"_{_KEY}")
-    return json.loads(memo) if isinstance(memo, str) else {}, getattr(memo, "source", None)
+    provenance = result.attrs.get(_KEY) if hasattr(type(result), "attrs") else vars(result).get(f"_{_KEY}")
+    return json.loads(provenance) if isinstance(provenance, str) else {}, getattr(provenance, "source", None)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from releaseopt.cases.case import Case, additions_of, require_case
-from releaseopt.cases.origin import Fitted, with_origin
+from releaseopt.cases.case_provenance import Fitted, with_provenance
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.headers import same_unit
@@ -85,9 +85,9 @@ def _require_growth(faults: Faults, fits: list[Fit]) -> None:
 
 def remembered(done: Calibration, curve: str, perfect_debugging: bool, confidence: float | None = None) -> Calibration:
     """The calibration, with a case that knows of it."""
-    findings = replace(done, case=with_origin(done.case, fitted=None))
+    findings = replace(done, case=with_provenance(done.case, fitted=None))
     fitted = Fitted(done.faults, curve, done.method, perfect_debugging, findings, confidence)
-    return replace(done, case=with_origin(done.case, fitted=fitted))
+    return replace(done, case=with_provenance(done.case, fitted=fitted))
 
 
 def _is_falling(faults: Faults, fit: Fit) -> bool:
@@ -96,8 +96,8 @@ def _is_falling(faults: Faults, fit: Fit) -> bool:
     return bool(rates[-1] < 0.99 * rates.max())
 
 
-def _endless_remedy(faults: Faults, endless: list[Fit]) -> str:
-    falling = [each.curve for each in endless if each.usable and _is_falling(faults, each)]
+def _infinite_failure_remedy(faults: Faults, infinite: list[Fit]) -> str:
+    falling = [each.curve for each in infinite if each.usable and _is_falling(faults, each)]
     return "".join(
         f" The rate of faults does fall, though, and a curve with no total can plan on that: give --curve {name}, with "
         "a case that needs no λ. That is one that goes by cost, min_reliability or max_failure_intensity, such as "
@@ -133,8 +133,10 @@ def calibration(
     if isinstance(curve, str) and plain_word(curve).lower() == AVERAGE:
         if method == "lse":
             raise InputError("average weighs the curves by their likelihood. Leave out --method lse, or name a curve.")
-        belief = posterior(faults, probability, generation)
-        done = Calibration(averaged(case, belief, confidence), faults, fitted("best"), method, generation, (), belief)
+        distribution = posterior(faults, probability, generation)
+        done = Calibration(
+            averaged(case, distribution, confidence), faults, fitted("best"), method, generation, (), distribution
+        )
         return remembered(done, AVERAGE, perfect_debugging, confidence)
 
     fits, skipped = fitted(curve), {}
@@ -158,7 +160,7 @@ def calibration(
     best = fits[0]
     message = f"No plan can be made: the {best.curve} fit is {best.status}. {best.message}"
     if best.status == "no_growth" and laplace(faults) <= GROWTH_BELOW:
-        message += _endless_remedy(faults, fitted(INFINITE_FAILURE))
+        message += _infinite_failure_remedy(faults, fitted(INFINITE_FAILURE))
     raise NoGrowthError(message, fits)
 
 

@@ -42,9 +42,9 @@ def infinite_aic(faults: Faults) -> float:
 def _infinite_gap(faults: Faults, fits: list[Fit], method: str) -> float:
     def gap(among: list[Fit]) -> float:
         bounded = min((each.rank for each in among if each.usable and not each.is_infinite), default=math.inf)
-        return min([endless, *(each.rank for each in among if each.status == "no_growth")]) - bounded
+        return min([infinite, *(each.rank for each in among if each.status == "no_growth")]) - bounded
 
-    endless = infinite_aic(faults)
+    infinite = infinite_aic(faults)
     # A named curve may lose only because it is the wrong one, which says nothing of the total.
     if gap(fits) < _CLEARLY_BOUNDED and (not CLASSIC_CURVES.keys() <= {each.curve for each in fits} or method != "mle"):
         return gap(fit_curves(faults, "all", "mle", fits[0].process.efficiency))

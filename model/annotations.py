@@ -6,22 +6,22 @@ from contextvars import ContextVar
 from typing import Any
 
 # By the id of an expression: the expression, which keeps that id in use, its kind and its arguments.
-Meanings = dict[int, tuple[Any, str, tuple[Any, ...]]]
-_RECORD: ContextVar[Meanings | None] = ContextVar("meanings", default=None)
+Annotations = dict[int, tuple[Any, str, tuple[Any, ...]]]
+_RECORD: ContextVar[Annotations | None] = ContextVar("meanings", default=None)
 
 
 @contextmanager
-def recorded() -> Iterator[Meanings]:
-    meanings: Meanings = {}
-    token = _RECORD.set(meanings)
+def recorded() -> Iterator[Annotations]:
+    annotations: Annotations = {}
+    token = _RECORD.set(annotations)
     try:
-        yield meanings
+        yield annotations
     finally:
         _RECORD.reset(token)
 
 
-def meaning(term: Any, kind: str, *arguments: Any) -> Any:
+def annotated(term: Any, kind: str, *arguments: Any) -> Any:
     """Gives the term back unchanged."""
-    if (meanings := _RECORD.get()) is not None and getattr(term, "is_expression_type", bool)():
-        meanings[id(term)] = term, kind, arguments
+    if (annotations := _RECORD.get()) is not None and getattr(term, "is_expression_type", bool)():
+        annotations[id(term)] = term, kind, arguments
     return term

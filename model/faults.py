@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from releaseopt.model.algebra import Expr, pyo
-from releaseopt.model.annotations import meaning
+from releaseopt.model.annotations import annotated
 from releaseopt.model.growth import debugging as one
 from releaseopt.model.growth.average import mean_unreliability, quantile_of_failures, quantile_of_share_left
 from releaseopt.model.structure import read_value
@@ -46,7 +46,7 @@ class FaultProcess:
 
     def intensity(self, time: Expr) -> Expr:
         rate = sum(each.structure.growth.intensity(each, time, one.efficiency(each)) for each in self.types)
-        return meaning(rate, "failure_rate", time)
+        return annotated(rate, "failure_rate", time)
 
     def _weighted(self, values: list[Expr]) -> Expr:
         if len(values) == 1:

@@ -8,7 +8,7 @@ find the rest, until the warranty ends. In the paper, r = 1, D = 0 and nothing i
 from typing import Any
 
 from releaseopt.model.algebra import Expr, one_minus_exp, pyo
-from releaseopt.model.annotations import meaning
+from releaseopt.model.annotations import annotated
 from releaseopt.model.faults import FaultType
 from releaseopt.model.growth.debugging import all_failures, efficiency, failures_by, failures_within
 from releaseopt.model.growth.quadrature import discounted_fall, nodes, within_horizon
@@ -44,7 +44,7 @@ def _discounted_failures(m: Any, start: Expr, length: Expr, clock: Expr, speed: 
     def intensity(u: Expr) -> Expr:
         return m.structure.growth.intensity(m, clock + speed * u, efficiency(m))
 
-    return named(m, meaning(present, "discounted_failures", m.discount_rate, start, length, clock, speed, intensity))
+    return named(m, annotated(present, "discounted_failures", m.discount_rate, start, length, clock, speed, intensity))
 
 
 def failures_to_fix(m: Any) -> tuple[Expr, Expr]:
@@ -80,4 +80,4 @@ def testing_effort(m: Model) -> Expr:
     time = named(m, within_horizon(time, m.discount_rate))
     gone, rule = named(m, m.discount_rate * time), zip(*(each.tolist() for each in nodes(48, 3)), strict=True)
     by_parts = sum(weight * point**exponent * pyo.exp(-gone * point) for point, weight in rule)
-    return meaning(time**exponent * (pyo.exp(-gone) + gone * by_parts), *stands_for)
+    return annotated(time**exponent * (pyo.exp(-gone) + gone * by_parts), *stands_for)

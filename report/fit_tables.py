@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from releaseopt.fitting.comparison.table import Comparison
+from releaseopt.fitting.comparison.fit_table import Comparison
 from releaseopt.fitting.fit import Fit
 from releaseopt.fitting.trend import GROWTH_BELOW
 from releaseopt.report.stacking import stacked

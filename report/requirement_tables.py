@@ -42,7 +42,7 @@ def _shadow_prices(plan: Plan) -> dict[str, float | None]:
 def requirements(case: Case, plan: Plan) -> list[Met]:
     """Each side of each target and inequality. Equations are left out, as every plan meets them exactly."""
     prices, found = _shadow_prices(plan), []
-    for name, side, required, reached, binds in plan.details.requirements:
+    for name, side, required, reached, binds in plan.details.constraints:
         if not isfinite(required):
             continue
         price = prices.get(_bare(name))

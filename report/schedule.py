@@ -52,7 +52,7 @@ def period_rows(plan: Plan) -> list[list[str]]:
     periods, count = periods_of(plan), period_count(plan)
     step = 1 if count <= _MOST_LISTED else -(-count // _STRETCHES)
     stretches = {
-        f"{first + 1}" + f"-{stop}" * (stop > first + 1): _stretch(periods, first, stop)
+        f"{first + 1}" + (f"-{stop}" if stop > first + 1 else ""): _stretch(periods, first, stop)
         for first, stop in pairwise([*range(0, count, step), count])
     }
     largest = {name: max(abs(each[name]) for each in stretches.values()) for name in OF_A_PERIOD[1:]}

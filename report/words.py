@@ -8,7 +8,7 @@ from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import COSTS, GOALS
-from releaseopt.solvers.cautions.history import is_still_finding
+from releaseopt.solvers.cautions.fault_data import is_still_finding
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import evaluator
 from releaseopt.solvers.plan import Plan
@@ -169,7 +169,7 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
         more = more_testing(plan, tested)
         when = f"Test for another {span(more, case)} and release at" if more else _release_now(case, tested)
         when += f" {moment(plan.release_time, case.time_unit)}"
-    when += f" ({plan.release_date})" * isinstance(plan.release_date, date)
+    when += f" ({plan.release_date})" if isinstance(plan.release_date, date) else ""
     return f"{when}, {_outcome(case, plan)}.{_testing_on(case, plan)}{_reliability(case, plan)}"
 
 

@@ -24,7 +24,7 @@ def _in_ascii(character: str) -> str:
         letter = greek[2].replace("LAMDA", "LAMBDA")
         return letter.lower() if greek[1] == "SMALL" else letter.title()
     if (parts := unicodedata.normalize("NFKD", character)) != character:
-        return "^" * name.startswith("SUPERSCRIPT") + "".join(map(_in_ascii, parts))
+        return ("^" if name.startswith("SUPERSCRIPT") else "") + "".join(map(_in_ascii, parts))
     return "" if name.startswith("COMBINING") else character.encode("ascii", "backslashreplace").decode()
 
 

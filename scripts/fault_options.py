@@ -108,7 +108,7 @@ class FaultOptions(LayoutOptions):
     def unfitted_case(self, given: CaseOptions) -> Case:
         if self.faults is None:
             changed = [each.name for each in fields(self) if getattr(self, each.name) != each.default]
-            note(*[_IDLE_CONFIDENCE] * ("confidence" in changed))
+            note(*([_IDLE_CONFIDENCE] if "confidence" in changed else []))
             if stray := [name for name in changed if name != "confidence"]:
                 remedy = "Use --set curve=NAME, or give" if "curve" in stray else "Give"
                 raise InputError(f"--{stray[0].replace('_', '-')} is about fault data. {remedy} --faults FILE.")
@@ -134,7 +134,7 @@ class FaultOptions(LayoutOptions):
         if done.posterior:
             note(weights_sentence(done.posterior), *done.cautions)
             return done
-        note(*[_IDLE_CONFIDENCE] * (self.confidence != FaultOptions.confidence))
+        note(*([_IDLE_CONFIDENCE] if self.confidence != FaultOptions.confidence else []))
         best = done.fits[0]
         values = ", ".join(
             f"{name} = {value:.6g}" for name in best.names if (value := getattr(done.case, name)) is not None

@@ -20,7 +20,7 @@ from releaseopt.scripts.printing import note, progress_bar
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 
 if TYPE_CHECKING:
-    from releaseopt.studies.running.engine import Workers
+    from releaseopt.studies.running.tasks import Workers
     from releaseopt.studies.uncertainty.risk import Sampling
 
 CASE_HELP = "A TOML case file, or a bundled name. Left out, it is tandem, the paper's example."
@@ -139,7 +139,7 @@ class WorkerOptions:
 
     @contextmanager
     def workers(self) -> Iterator["Workers"]:
-        from releaseopt.studies.running.engine import Workers
+        from releaseopt.studies.running.tasks import Workers
 
         with progress_bar() as progress:
             yield Workers(self.jobs, self.scheduler, progress=progress)

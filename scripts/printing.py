@@ -84,7 +84,7 @@ def say_table(rows: Sequence[Sequence[str]], text_columns: Collection[int] = (0,
         return say_table(numbered, [each + 1 for each in text_columns])
     for count, places in enumerate(stacks(rows, keys, width)):
         part = [[row[place] for place in places] for row in rows]
-        print(*[""] * bool(count), *_aligned(part, [place in text_columns for place in places], width), sep="\n")
+        print(*([""] if count else []), *_aligned(part, [place in text_columns for place in places], width), sep="\n")
 
 
 def _finite(value: Any) -> Any:

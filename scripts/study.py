@@ -16,7 +16,7 @@ from releaseopt.scripts.plans.solve import say_plan
 from releaseopt.scripts.printing import note, say, say_table
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.run import solve
-from releaseopt.studies.reliability import binding_point, reliability_study
+from releaseopt.studies.reliability_measures import binding_point, reliability_study
 
 STUDY_PRICE = 1300
 TARGETS = (0.10, 0.05, 0.04, 0.03, 0.02, 0.01)

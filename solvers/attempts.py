@@ -11,7 +11,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.bridge.native import ONE_AT_A_TIME, output_to_stderr
-from releaseopt.solvers.interface import Attempt, Settings
+from releaseopt.solvers.interface import Settings, SolverResult
 from releaseopt.solvers.plan import DIAGNOSTICS
 
 # How far a target or limit may be missed, and how far the objective may trail the best known plan.
@@ -22,8 +22,8 @@ _Task = TypeVar("_Task")
 
 
 def attempt_each(
-    attempt: Callable[[_Task, Settings], Attempt], tasks: Iterable[_Task], settings: Settings
-) -> tuple[list[Attempt], Array]:
+    attempt: Callable[[_Task, Settings], SolverResult], tasks: Iterable[_Task], settings: Settings
+) -> tuple[list[SolverResult], Array]:
     """The attempts, and the seconds that each spent outside the solver."""
     attempts, setup = [], []
     with ONE_AT_A_TIME, output_to_stderr() if settings.log else nullcontext():
@@ -34,7 +34,7 @@ def attempt_each(
             except InputError:
                 raise
             except Exception as error:  # noqa: BLE001 - whatever a solver raises, it costs one scenario
-                attempts.append(Attempt("error", " ".join(f"{type(error).__name__}: {error}".split())[:300]))
+                attempts.append(SolverResult("error", " ".join(f"{type(error).__name__}: {error}".split())[:300]))
             setup.append(perf_counter() - began)
     return attempts, np.array(setup) - np.nan_to_num([each.seconds for each in attempts])
 
@@ -65,7 +65,7 @@ def objection(results: Columns, row: int, reason: str, solver: str, alternative:
     return f"{solver} {cause}. Try another solver" + ("." if solver == alternative else f", such as {alternative}.")
 
 
-def judge(results: Columns, attempts: Iterable[Attempt], sign: int, settings: Settings, alternative: str) -> None:
+def judge(results: Columns, attempts: Iterable[SolverResult], sign: int, settings: Settings, alternative: str) -> None:
     """Pass on no claim that the diagnostics refute. `sign` turns the objective into a merit."""
     for row, attempt in enumerate(attempts):
         late = attempt.seconds > settings.time_limit

@@ -14,7 +14,7 @@ PYOMO_PREFIX = "pyomo:"
 STARTS = ("computed", "naive")
 # A computed start is this far off in one equation. From the optimum itself, some solvers call a step of zero an error.
 NUDGE = 1e-4
-Claim = Literal["optimal", "infeasible", "unbounded", "limit", "error"]
+Termination = Literal["optimal", "infeasible", "unbounded", "limit", "error"]
 
 
 class UnavailableError(InputError):
@@ -54,10 +54,10 @@ def make_settings(
 
 
 @dataclass(frozen=True)
-class Attempt:
+class SolverResult:
     """Why a solver stopped, kept apart from the point where it did."""
 
-    claim: Claim
+    claim: Termination
     reason: str  # in the solver's own words
     decisions: Mapping[str, float] = field(default_factory=dict)
     iterations: float = math.nan

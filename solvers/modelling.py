@@ -13,11 +13,11 @@ from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.values import model_numbers
 from releaseopt.solvers.bridge import plugin
 from releaseopt.solvers.choice import has_closed_form
-from releaseopt.solvers.reduced.infeasible import conflicts
+from releaseopt.solvers.reduced.infeasibility import conflicts
+from releaseopt.solvers.reduced.nested_search import search
 from releaseopt.solvers.reduced.rows import rows_of
-from releaseopt.solvers.reduced.search import search
 from releaseopt.solvers.reduced.start import plain_start, prepared
-from releaseopt.solvers.reduced.unbounded import runaways
+from releaseopt.solvers.reduced.unboundedness import unbounded_verdicts
 
 
 def build_model(case: Case) -> Any:
@@ -29,21 +29,21 @@ def build_model(case: Case) -> Any:
     return started_model(case, plain=False)
 
 
-def _started_open_model(case: Case, plain: bool) -> Any:
+def _started_by_search(case: Case, plain: bool) -> Any:
     """A model of the caller's own, since the search goes on using the one that it has."""
     from releaseopt.solvers.bridge.program import Program
-    from releaseopt.solvers.general.models import model_of
+    from releaseopt.solvers.general.compiled_model import model_of
+    from releaseopt.solvers.general.global_search import SearchOptions
     from releaseopt.solvers.general.run import best_known
-    from releaseopt.solvers.general.search import SearchOptions
-    from releaseopt.solvers.general.searching.problems import problems_for
+    from releaseopt.solvers.general.scanning.instances import problems_for
 
-    opened = model_of(case)
-    numbers = model_numbers(columns_of(case), opened.structure)
+    compiled = model_of(case)
+    numbers = model_numbers(columns_of(case), compiled.structure)
     with np.errstate(all="ignore"):
-        given = problems_for(opened.terrain, opened.program.numbers(numbers))
-        z = best_known(opened, given, SearchOptions())[1].u
+        given = problems_for(compiled.nlp, compiled.program.numbers(numbers))
+        z = best_known(compiled, given, SearchOptions())[1].u
         z = z if len(z) else given.start
-        (job,) = opened.sizing.jobs(given, z, local=False)
+        (job,) = compiled.scaling.jobs(given, z, local=False)
     model = build_first(columns_of(case), plain).model
     return replace(job, program=Program(model)).load(with_bounds=False)
 
@@ -51,11 +51,11 @@ def _started_open_model(case: Case, plain: bool) -> Any:
 def started_model(case: Case, plain: bool) -> Any:
     plugin.register()
     if not has_closed_form(structure_at(columns_of(case))):
-        return _started_open_model(case, plain)
+        return _started_by_search(case, plain)
     rows = rows_of(case)
     with np.errstate(all="ignore"):
         best = None if conflicts(rows, case.time_unit) else search(rows)
-        start = prepared(plain_start(rows) if best is None or runaways(best) else best)
+        start = prepared(plain_start(rows) if best is None or unbounded_verdicts(best) else best)
     known = {name: values.item() for name, values in start.arrays.items()}
     numbers = {name: values.item() for name, values in rows.arrays.items()}
     if "release_time" in rows.structure.free:

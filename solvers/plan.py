@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from releaseopt.cases.case import Case, unit_of
-from releaseopt.cases.provenance import case_behind
+from releaseopt.cases.result_provenance import case_behind
 from releaseopt.data.arrays import Array
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.wording import figure
@@ -59,7 +59,7 @@ class Details:
     decisions: dict[str, float] = field(default_factory=dict)  # every free one, by its name in the model
     costs: Sequence[str] = COSTS  # the result fields that total_cost adds up; it may hold unnamed ones too
     binds: Sequence[str] = ()  # targets, constraints and limits
-    requirements: Sequence[Reached] = ()
+    constraints: Sequence[Reached] = ()
     numbers: dict[str, float] = field(default_factory=dict)  # the compiled model's mutable Params and fixed Vars
     slopes: dict[str, float] = field(default_factory=dict)  # of the best objective, in each of those numbers
     whole: tuple[str, ...] = ()  # the decisions that take whole numbers

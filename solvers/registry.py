@@ -24,7 +24,7 @@ def solver_module(name: str) -> ModuleType:
         return import_module("releaseopt.solvers.backends.external")
     if name not in SOLVERS:
         raise InputError(f"solver: {not_one_of(name, [*SOLVERS, PYOMO_PREFIX + 'NAME'])}")
-    return import_module("releaseopt.solvers." + ("reduced.search" if name == "reduced" else f"backends.{name}"))
+    return import_module("releaseopt.solvers." + ("reduced.nested_search" if name == "reduced" else f"backends.{name}"))
 
 
 def _is_one_of(settings: Settings, names: tuple[str, ...]) -> bool:

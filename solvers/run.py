@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from releaseopt.cases.case import Case, additions_of, columns_of, require_case
-from releaseopt.cases.origin import origin_of
-from releaseopt.cases.provenance import of_case
+from releaseopt.cases.case_provenance import provenance_of
+from releaseopt.cases.result_provenance import of_case
 from releaseopt.cases.term_rules import idle_numbers
 from releaseopt.model.parameters.columns import Columns, blank, take
 from releaseopt.model.parameters.grouping import group_by_structure, structure_at
@@ -31,9 +31,9 @@ def _solve_group(columns: Columns, structure: Structure, settings: Settings) -> 
     if has_closed_form(structure):
         results = solve_rows(rows_from(columns, structure), settings)
         return results | {"evidence": closed_form_evidence(results["status"], results["bound"])}
-    from releaseopt.solvers.general.run import solve_open
+    from releaseopt.solvers.general.run import solve_compiled
 
-    return solve_open(structure, model_numbers(columns, structure), settings)
+    return solve_compiled(structure, model_numbers(columns, structure), settings)
 
 
 def solve_columns(columns: Columns, settings: Settings) -> Columns:
@@ -67,7 +67,7 @@ def result_fields(case: Case, varied: Collection[str] = ()) -> tuple[str, ...]:
 
 
 def _dated(case: Case, plan: Plan) -> Plan:
-    fitted = origin_of(case).fitted
+    fitted = provenance_of(case).fitted
     if fitted is None or fitted.faults.calendar is None or plan.release_time is None:
         return plan
     return replace(plan, release_date=fitted.faults.calendar.date_at(plan.release_time))

@@ -25,8 +25,8 @@ from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS, closed_form_eviden
 from releaseopt.solvers.registry import solver_version
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.running.checkpoint import Checkpoint
-from releaseopt.studies.running.engine import Solved, Workers, require_able, solve_stream
 from releaseopt.studies.running.record import make_record, record_path
+from releaseopt.studies.running.tasks import Solved, Workers, require_able, solve_stream
 from releaseopt.studies.schedules import CARRIED, LongTable, carried, require_schedules
 
 # A table to write, and its mixed columns that hold a word.

@@ -20,7 +20,7 @@ from releaseopt.solvers.registry import SOLVERS, availability, solver_module
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import require_able_throughout, solve_table
 from releaseopt.studies.outputs import sells
-from releaseopt.studies.running.engine import Workers, require_able
+from releaseopt.studies.running.tasks import Workers, require_able
 
 MOST_SCENARIOS = 200_000
 RIGHT_WITHIN = 1e-6

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from releaseopt.cases.case import Case, require_case, usual_time
-from releaseopt.cases.provenance import of_case
+from releaseopt.cases.result_provenance import of_case
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.solvers.binding import NoPlanError, require_release_time
 from releaseopt.solvers.choice import QUICK, quick_solver
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan
-from releaseopt.studies.reliability import (
+from releaseopt.studies.reliability_measures import (
     INTENSITY,
     MEASURES,
     RELIABILITY,
@@ -26,7 +26,7 @@ from releaseopt.studies.reliability import (
     plan_without_target,
     plans_at,
 )
-from releaseopt.studies.running.engine import Workers
+from releaseopt.studies.running.tasks import Workers
 
 POINTS = 21
 MOST_POINTS = 10_000

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from releaseopt.cases.case import Case, additions_of, parameters_of, require_case
-from releaseopt.cases.provenance import of_case
+from releaseopt.cases.result_provenance import of_case
 from releaseopt.cases.rules import read_value
 from releaseopt.cases.scenarios import ScenarioTable
 from releaseopt.data.errors import InputError
@@ -23,7 +23,7 @@ from releaseopt.solvers.plan import OBJECT_FIELDS, PLAN_FIELDS, TEXT_FIELDS
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import solve_table, solve_with_schedules
 from releaseopt.studies.outputs import sells
-from releaseopt.studies.running.engine import Workers
+from releaseopt.studies.running.tasks import Workers
 from releaseopt.studies.sweep_notes import sweep_notes
 
 MOST_POINTS = 2_000_000
@@ -57,7 +57,7 @@ def outcomes(case: Case) -> tuple[list[str], str]:
 def shown_decisions(case: Case, axes: Mapping[str, list[Any]] | None = None) -> list[str]:
     """The release time, and whichever of the schema's other decisions are free in some row."""
     varied = axes or {}
-    names = ["price"] * sells(case, varied) + ["warranty", "fix_probability", "extra_testing"]
+    names = (["price"] if sells(case, varied) else []) + ["warranty", "fix_probability", "extra_testing"]
     return ["release_time", *(name for name in names if FREE in (getattr(case, name), *varied.get(name, ())))]
 
 

@@ -10,7 +10,7 @@ from scipy.special import expit, exprel, gammainc, gammaln
 from hostile import SHARP_SHAPES, spread
 from releaseopt.cases.case import columns_of
 from releaseopt.model.parameters.values import model_numbers
-from releaseopt.solvers.general.models import model_of
+from releaseopt.solvers.general.compiled_model import model_of
 from support import SURVIVAL, TANDEM, random_case
 
 NO_MARKET = dict.fromkeys(("theta", "beta1", "alpha", "gamma1", "delta", "P_min", "P_max")) | {"X0": 0, "P": "free"}
@@ -257,9 +257,9 @@ def present_value_errors(case, T, D):
     q = quantities(case, T, None, np.inf if case.warranty == "unlimited" else case.warranty, case.fix_probability, D)
     growth = Growth(case, case.fix_probability)
     compiled = model_of(case)
-    z = [[{"release_time": T, "extra_testing": D}[name] for name in compiled.terrain.names]]
+    z = [[{"release_time": T, "extra_testing": D}[name] for name in compiled.nlp.names]]
     numbers = compiled.program.numbers(model_numbers(columns_of(case), compiled.structure))
-    found = compiled.readout.quantities(np.array(z), numbers)
+    found = compiled.postsolve.quantities(np.array(z), numbers)
     least = {
         "fixing_cost": 1e-6 * growth.total * case.test_fix_cost,
         "warranty_cost": 1e-6

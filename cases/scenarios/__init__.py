@@ -1,5 +1,5 @@
 """Tables of scenarios."""
 
-from releaseopt.cases.scenarios.table import LABEL, Scenarios, ScenarioTable
+from releaseopt.cases.scenarios.scenario_table import LABEL, Scenarios, ScenarioTable
 
 __all__ = ["LABEL", "ScenarioTable", "Scenarios"]

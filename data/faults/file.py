@@ -10,13 +10,13 @@ from typing import Any, NoReturn
 import numpy as np
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.classic import classic_table
-from releaseopt.data.faults.columns import PERIODS, FaultColumns, Layout, listed
+from releaseopt.data.faults.bug_dates import tracker_faults
+from releaseopt.data.faults.bug_selection import apply_conditions, end_with_the_named_columns
+from releaseopt.data.faults.fault_columns import PERIODS, FaultColumns, Layout, listed
 from releaseopt.data.faults.headers import CLOCKS, unit_of_header, words_of
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.periods import tracker_faults
+from releaseopt.data.faults.legacy_formats import classic_table
 from releaseopt.data.faults.roles import has_tracker_columns, settle_roles
-from releaseopt.data.faults.selection import apply_conditions, end_with_the_named_columns
 from releaseopt.data.faults.series import failure_faults, interval_faults
 from releaseopt.data.faults.totals import leave_out_totals
 from releaseopt.data.faults.tracker_words import tracker_role
@@ -49,7 +49,7 @@ def _refuse_unknown_columns(columns: FaultColumns) -> NoReturn:
         columns.fail(f"{known}, and no column holds a date or a number. Add the day of each bug, or counts of faults.")
     columns.fail(
         f"{known}, and none is known to hold faults. Name the counts with --count-column, "
-        + "the dates of bugs with --date-column, " * bool(dated or is_tracker)
+        + ("the dates of bugs with --date-column, " if dated or is_tracker else "")
         + "or failure times with --time-column and --elapsed (or --lengths, for times between failures)."
     )
 

@@ -77,10 +77,10 @@ class Faults(Shown):
         is_long = count > 2 * ends + 1
         places = [*range(ends), *range(count - ends, count)] if is_long else range(count)
         rows = [[figure(column[place]) for column in (self.times, found, so_far)] for place in places]
-        rows[ends:ends] = [["..."] * 3] * is_long
+        rows[ends:ends] = [["..."] * 3] if is_long else []
         clock = self.time_unit or "time"
         title = f"Fault history: {self.total:,} found" + (f" by {clock} {figure(self.end)}" if count else "")
-        read = self.description and f"Read {self.file or 'as'}{':' * bool(self.file)} {self.description}."
+        read = self.description and f"Read {self.file or 'as'}{':' if self.file else ''} {self.description}."
         return Card(title, [[clock, "found", "in all"], *rows], [read, *self.notes], numbers=(0, 1, 2))
 
     def first(self, rows: int) -> "Faults":

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from releaseopt.data.faults.columns import FaultColumns
+from releaseopt.data.faults.fault_columns import FaultColumns
 from releaseopt.data.faults.headers import COUNTS, count_role, is_other_date
 from releaseopt.data.faults.tracker_words import field_of, tracker_role
 from releaseopt.data.tables.cells import mask

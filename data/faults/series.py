@@ -7,10 +7,10 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.columns import PERIODS, FaultColumns, listed
+from releaseopt.data.faults.bug_dates import dated_ends
+from releaseopt.data.faults.fault_columns import PERIODS, FaultColumns, listed
 from releaseopt.data.faults.headers import words_of
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.periods import dated_ends
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.dates import date_readings
 
@@ -24,8 +24,8 @@ def _is_running_total(columns: FaultColumns, position: int, values: Array, yes: 
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if falls and rises >= 5 * falls:
         text = "{} is below the {} before it, in a column that otherwise rises. Correct it."
-        text += f" If the column is no running total, give {no}." * (no != "--lengths")
-        text += " If the column holds the lengths of intervals, call it Length." * (no == "--lengths")
+        text += f" If the column is no running total, give {no}." if no != "--lengths" else ""
+        text += " If the column holds the lengths of intervals, call it Length." if no == "--lengths" else ""
         columns.refuse_where(steps < 0, position, text, values, values - steps)
     if not falls and 0 < rises < _CONVINCING_RISES:
         header = columns.headers[position]

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.columns import FaultColumns
+from releaseopt.data.faults.fault_columns import FaultColumns
 from releaseopt.data.faults.headers import CLOCKS, COUNTS
 from releaseopt.data.tables.cells import mask
 
@@ -113,6 +113,6 @@ def leave_out_totals(columns: FaultColumns) -> None:
     if is_total.any():
         lines = [str(line) for line in columns.lines[is_total]]
         listed = ", ".join(lines[:5]) + (f" and {len(lines) - 5:,} more" if len(lines) > 5 else "")
-        word = columns.table.line_word + "s" * (len(lines) > 1)
+        word = columns.table.line_word + ("s" if len(lines) > 1 else "")
         columns.notes.append(f"Left out {word} {listed}: a total of other rows is no data.")
         columns.keep(~is_total)

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.faults.columns import FaultColumns
 from releaseopt.data.faults.conditions import folded
+from releaseopt.data.faults.fault_columns import FaultColumns
 from releaseopt.data.faults.tracker_words import BUGS, DUPLICATES, OTHER_WORK, REJECTIONS, UNTYPED, plain, tracker_role
 
 _MOST_TYPES = 40
@@ -117,7 +117,7 @@ class _Sorting:
 
 def _told(reason: str, details: Counter[str]) -> str:
     named = [f"{count:,} {name[:30]}" for name, count in details.most_common(5) if name and "(s)" not in reason]
-    listed = f" ({', '.join(named)}{', ...' * (len(details) > 5)})" if named else ""
+    listed = f" ({', '.join(named)}{', ...' if len(details) > 5 else ''})" if named else ""
     if details.total() == 1:
         reason = reason.replace("(s)", "").replace("are not bugs", "is not a bug")
     return f"{details.total():,} {reason.replace('(s)', 's')}{listed}"

@@ -45,5 +45,5 @@ def month_readings(words: Iterable[str]) -> list[dict[str, int]]:
         reading = {word: number for word in distinct if (number := month_in(language, word))}
         if language == "en" and len(reading) == len(distinct):
             return [reading]
-        found += [reading] * (reading not in found)
+        found += [reading] if reading not in found else []
     return [reading for reading in found if len(reading) == max(map(len, found))]

@@ -8,8 +8,8 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import LEAST_ROWS
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.averaging.forecast import Forecast, predict
+from releaseopt.fitting.averaging.overdispersion import ends_near, rows_by
 from releaseopt.fitting.averaging.posterior import posterior
-from releaseopt.fitting.averaging.scatter import ends_near, rows_by
 
 _CUTS = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9])  # shares of the data's length
 

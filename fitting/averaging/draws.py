@@ -3,7 +3,7 @@
 import numpy as np
 
 from releaseopt.cases.case import Case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.arrays import Array
 from releaseopt.fitting.averaging.posterior import posterior
 from releaseopt.fitting.bootstrap import refitted_draws
@@ -15,7 +15,7 @@ from releaseopt.model.parameters.schema import plain_word
 
 def curve_is_unknown(done: Calibration) -> bool:
     """Whether the user left the choice of curve to the data."""
-    fitted = origin_of(done.case).fitted
+    fitted = provenance_of(done.case).fitted
     return fitted is not None and plain_word(fitted.curve).lower() in ("best", "all", "every", AVERAGE)
 
 
@@ -29,8 +29,8 @@ def possible_curves(done: Calibration, draws: int, seed: int) -> tuple[Columns, 
     if not curve_is_unknown(done):
         return refitted_draws(done, draws, seed)
     kept = 1 - done.error_generation
-    belief = done.posterior or posterior(
+    distribution = done.posterior or posterior(
         done.faults, min(done.fits[0].process.efficiency / kept, 1), done.error_generation
     )
-    columns = belief.draws(draws, seed).columns()
+    columns = distribution.draws(draws, seed).columns()
     return {name: values.astype(float) for name, values in columns.items()}, np.ones(draws, dtype=bool)

@@ -116,13 +116,16 @@ def count_quantiles(means: Array, dispersion: float, shares: Array) -> Array:
     return above
 
 
-def predict(belief: Posterior, times: Array, level: float) -> Forecast:
-    draws = belief.draws(_DRAWS, 0)
-    spread = _PACE * math.sqrt(1 - 1 / belief.dispersion)
+def predict(distribution: Posterior, times: Array, level: float) -> Forecast:
+    draws = distribution.draws(_DRAWS, 0)
+    spread = _PACE * math.sqrt(1 - 1 / distribution.dispersion)
     pace = np.random.default_rng(1).lognormal(0, spread, _DRAWS)
-    so_far, shares = draws.expected(np.array([belief.end]))[:, 0], np.array([0.5, (1 - level) / 2, (1 + level) / 2])
+    so_far, shares = (
+        draws.expected(np.array([distribution.end]))[:, 0],
+        np.array([0.5, (1 - level) / 2, (1 + level) / 2]),
+    )
     means = (pace * np.maximum(draws.expected(time)[:, 0] - so_far, 0) for time in times)
-    return Forecast(times, *np.array([count_quantiles(each, belief.dispersion, shares) for each in means]).T)
+    return Forecast(times, *np.array([count_quantiles(each, distribution.dispersion, shares) for each in means]).T)
 
 
 def cautions(faults: Faults, times: Array) -> list[str]:
@@ -144,12 +147,12 @@ def forecast(faults: Any, at: Any = None, level: float = 0.9) -> Any:
 
     check_level(level)
     history = as_faults(faults)
-    times, belief = times_of(at, history), posterior(history)
-    frame = pd.DataFrame(predict(belief, times, level).rows(history.calendar))
-    frame.attrs = about(history, belief, times, level)
-    return remember(frame, "forecast", (history, belief))
+    times, distribution = times_of(at, history), posterior(history)
+    frame = pd.DataFrame(predict(distribution, times, level).rows(history.calendar))
+    frame.attrs = about(history, distribution, times, level)
+    return remember(frame, "forecast", (history, distribution))
 
 
-def about(faults: Faults, belief: Posterior, times: Array, level: float) -> dict[str, Any]:
+def about(faults: Faults, distribution: Posterior, times: Array, level: float) -> dict[str, Any]:
     doubts = cautions(faults, times)
-    return {"level": level, "weights": belief.weights, "dispersion": belief.dispersion, "cautions": doubts}
+    return {"level": level, "weights": distribution.weights, "dispersion": distribution.dispersion, "cautions": doubts}

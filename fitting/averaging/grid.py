@@ -66,10 +66,10 @@ def _centres(low: Array, high: Array, count: int) -> tuple[Array, Array]:
     return low[..., None] + step * (np.arange(count) + 0.5), step
 
 
-def _closer(low: Array, high: Array, heights: Array) -> tuple[Array, Array]:
+def _closer(low: Array, high: Array, log_densities: Array) -> tuple[Array, Array]:
     """The part of each range that matters, and a cell more on each side."""
-    count = heights.shape[-1]
-    matters = heights >= heights.max(axis=-1, keepdims=True) - _NEGLIGIBLE
+    count = log_densities.shape[-1]
+    matters = log_densities >= log_densities.max(axis=-1, keepdims=True) - _NEGLIGIBLE
     first, last = matters.argmax(axis=-1), count - matters[..., ::-1].argmax(axis=-1)
     step = (high - low) / count
     return low + step * np.maximum(first - 1, 0), low + step * np.minimum(last + 1, count)

@@ -17,17 +17,17 @@ _IN_THE_TAIL = 50  # draws beyond the quantile, at least
 _SUREST = 0.999
 
 
-def averaged(case: Case, belief: Posterior, confidence: float) -> Case:
+def averaged(case: Case, distribution: Posterior, confidence: float) -> Case:
     """The seed is fixed, so the same data give the same plan."""
     if not 1 - _SUREST <= confidence <= _SUREST:
         raise InputError(f"--confidence is {confidence:g}. Give a share from 0.1% to 99.9%, such as 0.95 or 95%.")
-    draws = belief.draws(max(_DRAWS, math.ceil(_IN_THE_TAIL / min(confidence, 1 - confidence))), 0)
+    draws = distribution.draws(max(_DRAWS, math.ceil(_IN_THE_TAIL / min(confidence, 1 - confidence))), 0)
     k = (1 if isinstance(case.fix_probability, str) else case.fix_probability) * (1 - case.error_generation)
     mean = float(draws.initial_faults.mean())
     rows = np.array(
         [draws.curve, draws.initial_faults / mean, draws.detection_rate, np.fmax(draws.inflection, draws.shape)]
     )
-    formula, scale = mean_formula(Drawn(*rows), belief.end, k)
+    formula, scale = mean_formula(Drawn(*rows), distribution.end, k)
     rows[1] /= scale
     total = mean * scale
     growth = AveragedCurve(
@@ -36,11 +36,11 @@ def averaged(case: Case, belief: Posterior, confidence: float) -> Case:
         ("initial_faults",),
         ((total / 10, total * 10),),
         "initial_faults",
-        1e12 * belief.end,
+        1e12 * distribution.end,
         draws=rows.tobytes(),
         confidence=confidence,
-        end=belief.end,
+        end=distribution.end,
         efficiency=k,
     )
     values = dict.fromkeys(GROWTH_NAMES) | {"curve": growth, "initial_faults": total}
-    return case.replace(**values, release_time_min=max(case.release_time_min or 0, belief.end))
+    return case.replace(**values, release_time_min=max(case.release_time_min or 0, distribution.end))

@@ -8,7 +8,7 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.averaging import scatter
+from releaseopt.fitting.averaging import overdispersion as overdispersion
 from releaseopt.fitting.averaging.grid import Grid, grid, log_shares, parameters
 from releaseopt.model.growth.classic import CLASSIC_CURVES, ClassicCurve
 from releaseopt.model.growth.names import CURVE_SHAPES
@@ -94,9 +94,9 @@ class Posterior:
         )
 
 
-def _grids(efficiency: float, ends: Array, counts: Array, soften: Callable[[Array], Array]) -> tuple[Grid, ...]:
+def _grids(efficiency: float, ends: Array, counts: Array, temper: Callable[[Array], Array]) -> tuple[Grid, ...]:
     def on_grid(curve: ClassicCurve) -> Grid:
-        return grid(curve, lambda u, v: soften(log_shares(curve, efficiency, u, v, ends) @ counts))
+        return grid(curve, lambda u, v: temper(log_shares(curve, efficiency, u, v, ends) @ counts))
 
     return tuple(on_grid(CLASSIC_CURVES[name]) for name in NAMES)
 
@@ -121,10 +121,10 @@ def posterior(faults: Faults, fix_probability: float = 1.0, error_generation: fl
         if not PARAMETERS[name].domain.holds(np.float64(value)):  # type: ignore[arg-type]
             raise InputError(f"{name} is {value}. Give a number {PARAMETERS[name].domain}.")
     efficiency = fix_probability * (1 - error_generation)
-    ends, counts = scatter.intervals(faults)
+    ends, counts = overdispersion.intervals(faults)
     peak, expected = _best_fit(efficiency, ends, counts)
-    dispersion = scatter.dispersion(faults, expected)
-    grids = _grids(efficiency, ends, counts, lambda plain: scatter.softened(plain - peak, dispersion))
+    dispersion = overdispersion.dispersion(faults, expected)
+    grids = _grids(efficiency, ends, counts, lambda plain: overdispersion.tempered(plain - peak, dispersion))
     evidence = np.array([np.logaddexp.reduce(each.log_mass) for each in grids])
     weights = dict(zip(NAMES, np.exp(evidence - np.logaddexp.reduce(evidence)).tolist(), strict=True))
     return Posterior(weights, dispersion, faults.end, faults.total, fix_probability, error_generation, grids)

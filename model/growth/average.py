@@ -9,7 +9,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.model.algebra import Expr, exp, log
-from releaseopt.model.annotations import meaning
+from releaseopt.model.annotations import annotated
 from releaseopt.model.growth.classic import CLASSIC_CURVES
 from releaseopt.model.growth.curve import AveragedCurve
 from releaseopt.model.growth.names import CURVE_SHAPES
@@ -113,21 +113,21 @@ def _log_mean_hazard(average: AveragedCurve, zero: float | None) -> Smooth:
 def mean_unreliability(average: AveragedCurve, time: Expr, k: Expr, zero: Expr, zero_now: float | None) -> Expr:
     """That is not the mean of the faults left over the mean total, which large totals rule."""
     moves = [] if zero_now is None else [zero - zero_now]
-    return meaning(exp(-k * exp(_log_mean_hazard(average, zero_now).at(time, *moves))), "mean_unreliability", time)
+    return annotated(exp(-k * exp(_log_mean_hazard(average, zero_now).at(time, *moves))), "mean_unreliability", time)
 
 
 @lru_cache(maxsize=32)
-def _log_sure_hazard(average: AveragedCurve) -> Smooth:
+def _log_quantile_hazard(average: AveragedCurve) -> Smooth:
     def curves(times: Array) -> list[Array]:
-        sure = _quantile(Drawn.of(average).hazard(times), 1 - average.confidence)
-        return [np.log(np.where((sure < 200) | (times < 1.1 * average.end), sure, np.nan))]
+        quantile = _quantile(Drawn.of(average).hazard(times), 1 - average.confidence)
+        return [np.log(np.where((quantile < 200) | (times < 1.1 * average.end), quantile, np.nan))]
 
     return _smoothed(average.end, 70, curves)
 
 
 def quantile_of_share_left(average: AveragedCurve, time: Expr, k: Expr) -> Expr:
     """The S^k that is not exceeded, at the average's confidence."""
-    return meaning(exp(-k * exp(_log_sure_hazard(average).at(time))), "sure_survival", time, k)
+    return annotated(exp(-k * exp(_log_quantile_hazard(average).at(time))), "quantile_survival", time, k)
 
 
 @lru_cache(maxsize=32)
@@ -135,7 +135,7 @@ def _log_failures(average: AveragedCurve, k: float, length: float | None) -> Smo
     """For each initial fault, with its slopes in ln k and ln length."""
     drawn = Drawn.of(average)
 
-    def sure(each: Array) -> Array:
+    def quantile(each: Array) -> Array:
         one = _quantile(drawn.size * each, average.confidence)
         return np.log(np.where(one > 1e-14 * one.max(), one, np.nan))
 
@@ -143,11 +143,11 @@ def _log_failures(average: AveragedCurve, k: float, length: float | None) -> Smo
         now, ks = drawn.hazard(times), (k, k * np.exp(_STEP))
         if length is None:
             log_slope = drawn.log_slope(times)
-            first, *moved = (sure(np.exp(log_slope - each * now)) for each in ks)
+            first, *moved = (quantile(np.exp(log_slope - each * now)) for each in ks)
         else:
             rise, longer = (drawn.hazard(times + each) - now for each in (length, length * np.exp(_STEP)))
             pairs = [(ks[0], rise), (ks[1], rise), (k, longer)]
-            first, *moved = (sure(-np.exp(-each * now) * np.expm1(-each * by) / each) for each, by in pairs)
+            first, *moved = (quantile(-np.exp(-each * now) * np.expm1(-each * by) / each) for each, by in pairs)
         return [first, *((each - first) / _STEP for each in moved)]
 
     return _smoothed(average.end, 16, curves)
@@ -161,5 +161,5 @@ def quantile_of_failures(
     The quantile is taken at the values now, and carries its slopes so that a plan has its sensitivities.
     """
     moves = [log(k / k_now), *([log(length / length_now)] if length_now else [])]
-    sure = m.initial_faults * exp(_log_failures(m.structure.growth, k_now, length_now).at(time, *moves))
-    return meaning(sure, "sure_failures" if length_now else "sure_rate", time)
+    quantile = m.initial_faults * exp(_log_failures(m.structure.growth, k_now, length_now).at(time, *moves))
+    return annotated(quantile, "quantile_failures" if length_now else "quantile_rate", time)

@@ -9,7 +9,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.model.algebra import Expr, exp, log
-from releaseopt.model.annotations import meaning
+from releaseopt.model.annotations import annotated
 from releaseopt.model.growth.formula import Formula, evaluate, slope
 
 AVERAGE = "average"
@@ -99,7 +99,7 @@ class FormulaCurve(GrowthCurve):
         return 1e4 * self._survival()[1]
 
     def mean_value(self, m: Any, time: Expr) -> Expr:
-        return meaning(self._evaluate(m, self.formula, time), "found", time)
+        return annotated(self._evaluate(m, self.formula, time), "found", time)
 
     def cumulative_hazard(self, m: Any, time: Expr) -> Expr:
         survival, guard = self._survival()

@@ -6,7 +6,7 @@ Each rule takes `m`, which is the Pyomo model. The closed-form engine gives the 
 from typing import Any
 
 from releaseopt.model.algebra import Expr, exp
-from releaseopt.model.annotations import meaning
+from releaseopt.model.annotations import annotated
 
 
 # fmt: off
@@ -22,13 +22,13 @@ def share_left(m: Any, t: Expr) -> Expr:             # S(t)^k
         return 1.0
     if curve.is_infinite:                            # the limit as a grows, in units of a
         return 1 - k * curve.mean_value(m, t)
-    return meaning(exp(-k * curve.cumulative_hazard(m, t)), "survival", t, k)
+    return annotated(exp(-k * curve.cumulative_hazard(m, t)), "survival", t, k)
 
 def faults_removed(m: Any, left: Expr) -> Expr:      # m_r = a/(1 − ε) · (1 − S^k)
     return total_faults(m) / (1 - m.error_generation) * (1 - left)
 
 def failures_by(m: Any, t: Expr) -> Expr:            # m_f = m_r/p
-    return meaning(faults_removed(m, share_left(m, t)) / m.fix_probability, "failures", t)
+    return annotated(faults_removed(m, share_left(m, t)) / m.fix_probability, "failures", t)
 
 def all_failures(m: Any) -> Expr:                    # a/k, which all the faults would cause
     return faults_removed(m, 0) / m.fix_probability
@@ -51,7 +51,7 @@ def failures_within(m: Any, clock: Expr, length: Expr) -> Expr:
     """Give m_f(clock + length) − m_f(clock), exact far into the tail. None is a length with no end."""
     if length is not None:
         within = all_failures(m) * (share_left(m, clock) - share_left(m, clock + length))
-        return meaning(within, "failures_within", clock, length)
+        return annotated(within, "failures_within", clock, length)
     # An infinite-failure curve has an unlimited warranty only if fixes under it cost nothing, so none is counted.
     never = share_left(m, m.release_time) if m.structure.growth.is_infinite else share_never_found(m)
     return all_failures(m) * (share_left(m, clock) - never)

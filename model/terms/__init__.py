@@ -10,7 +10,7 @@ from releaseopt.model.term import Term
 _ORDER = (
     *("market.demand", "market.no_market", "market.single_sale"),
     *("averaged", "budget", "extra_testing", "field_use", "discounting", "testing_effort"),
-    *("intensity", "lateness", "market.unit_cost", "reliability", "market.periods", "risk"),
+    *("intensity", "lateness", "market.unit_cost", "reliability", "market.periods", "failure_loss"),
     *("market.promotion", "market.rival", "market.diffusion"),
 )
 _FOUND = [each.name for each in pkgutil.walk_packages(__path__, f"{__name__}.") if not each.ispkg]

@@ -63,7 +63,7 @@ def _sentence(case: Case, plan: Plan, name: str, binds: bool, settings: Settings
         size = "One point" if step == 0.01 else f"{100 * step:.10g} points"
     verdict = "holds the plan back" if binds else "is met at no cost"
     said = [f"The {label_of(name)}, {_level(case, name, value)}, {verdict}."]
-    for word, moved in [("stricter", value + tighter * step), *[("looser", value - tighter * step)] * binds]:
+    for word, moved in [("stricter", value + tighter * step), *([("looser", value - tighter * step)] if binds else [])]:
         try:
             effect = _effect(case, plan, solve_case(case.replace(**{name: moved}), settings))
         except InputError:  # such as a deadline before the earliest release

@@ -4,14 +4,14 @@ from datetime import date
 from typing import Any
 
 from releaseopt.cases.case import Case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.wording import moment
 from releaseopt.model.parameters.labels import in_plain_words, label_of
 from releaseopt.report import words
+from releaseopt.report.competing_curves import best_alone_sentences
 from releaseopt.report.document.steps import step_sentences
 from releaseopt.report.plan_tables import amounts
-from releaseopt.report.rivals import best_alone_sentences
-from releaseopt.solvers.cautions.history import backlog, is_still_finding
+from releaseopt.solvers.cautions.fault_data import backlog, is_still_finding
 from releaseopt.solvers.cautions.reach import is_out_of_reach, is_remote, tested_for
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
@@ -26,7 +26,7 @@ def plain(case: Case, text: str) -> str:
 
 def _when(case: Case, time: float) -> str:
     """The day, if the faults have dates."""
-    fitted = origin_of(case).fitted
+    fitted = provenance_of(case).fitted
     day = fitted.faults.calendar.date_at(time) if fitted and fitted.faults.calendar else None
     return str(day or moment(time, case.time_unit))
 
@@ -91,10 +91,11 @@ def summary(case: Case, plan: Plan, land: Landscape | None, found: Risk | None, 
         return shown
     sure = ["The plan was not fitted to fault data, so every input is taken as certain."]
     sure = (_from_the_data(case, found) if found else sure) + _leeway(case, land) + best_alone_sentences(case, plan)
-    if (fitted := origin_of(case).fitted) and backlog(fitted.faults):
+    if (fitted := provenance_of(case).fitted) and backlog(fitted.faults):
         found, sure = None, ["It cannot be said while the first row of the data looks like a backlog."]
     return shown | {
-        "sure": ["Less sure than these figures say: read the cautions below."] * bool(found and plan.cautions) + sure,
+        "sure": (["Less sure than these figures say: read the cautions below."] if found and plan.cautions else [])
+        + sure,
         "steps": step_sentences(case, plan, quick),
         "money": [["", "amount"]]
         + [[label_of(name).capitalize(), words.money(value, case)] for name, value in amounts(plan)],

@@ -11,11 +11,11 @@ from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.band import band
+from releaseopt.fitting.comparison.fit_table import Comparison
 from releaseopt.fitting.comparison.goodness import grouped
-from releaseopt.fitting.comparison.table import Comparison
 from releaseopt.fitting.fit import Fit
+from releaseopt.report.figures.axis_labels import axis_label, value_in_words
 from releaseopt.report.figures.canvas import Canvas, given_axes, set_labels, set_title
-from releaseopt.report.figures.names import axis_label, value_in_words
 from releaseopt.report.figures.style import BLUE, GREY, Sheet, counted, label, line_style, short_ticks, styled
 from releaseopt.report.words import per_cent
 from releaseopt.studies.uncertainty.safety import has_reliability_target

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from releaseopt.cases.case import Case
+from releaseopt.report.figures.axis_labels import axis_label, in_words
 from releaseopt.report.figures.canvas import Canvas, set_labels, set_title
-from releaseopt.report.figures.names import axis_label, in_words
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, short_ticks, styled
 from releaseopt.report.words import span
 
@@ -46,7 +46,9 @@ def frontier_figure(case: Case, table: Any, ax: Any = None) -> Figure:
         if cautioned.any():
             panel.plot(x[cautioned], y[cautioned], "o", color=BLUE, markerfacecolor="white", label="with a caution")
         for row in jumps:
-            panel.axvline(x[row], color=GREY, linestyle=":", label="the release time jumps" * (row == jumps[0]).item())
+            panel.axvline(
+                x[row], color=GREY, linestyle=":", label=("the release time jumps" if (row == jumps[0]).item() else "")
+            )
         if own[of] is not None:
             panel.plot(own[of], own[output], "*", color=ORANGE, markersize=14, label="the case's own plan")
         set_labels(panel, y=axis_label(case, output))

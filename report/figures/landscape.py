@@ -13,8 +13,8 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.wording import moment
 from releaseopt.model.parameters.parameter import FREE
 from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.report.figures.axis_labels import axis_label, in_words
 from releaseopt.report.figures.canvas import Canvas, set_labels, set_title, wrapped
-from releaseopt.report.figures.names import axis_label, in_words
 from releaseopt.report.figures.style import BLUE, DASHES, GREY, ORANGE, SHADES, label, short_ticks, styled
 from releaseopt.report.words import figure as rounded
 from releaseopt.report.words import spoken
@@ -139,7 +139,7 @@ def landscape_figure(case: Case, plan: Plan, land: Landscape, ax: Any = None) ->
     set_labels(bottom, x=axis_label(case, "release_time"))
     if case.release_time != FREE:
         keys.append(top.axvline(plan.release_time or 0, color="black", linestyle="--", label="the time is fixed"))
-    title = f"{case.name}: {in_words(land.goal)} over release time{' and price' * bool(land.by_price)}"
+    title = f"{case.name}: {in_words(land.goal)} over release time{' and price' if land.by_price else ''}"
     if canvas.is_own:
         canvas.figure.suptitle(wrapped(title, 6.6, 11), fontsize=11)
     else:

@@ -84,7 +84,7 @@ def label(text: str, longest: int = 90) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def short(value: float, _position: Any = None) -> str:

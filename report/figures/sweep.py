@@ -10,15 +10,15 @@ from matplotlib.patches import Patch
 from releaseopt.cases.case import Case
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
+from releaseopt.report.figures.axis_labels import axis_label, in_words, value_in_words
 from releaseopt.report.figures.canvas import Canvas, given_axes, set_labels, set_title
-from releaseopt.report.figures.names import axis_label, in_words, value_in_words
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, SHADES, label, short, short_ticks, styled
 from releaseopt.report.words import figure as rounded
 from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import input_names
 from releaseopt.studies.outputs import sells
-from releaseopt.studies.reliability import binding_point
+from releaseopt.studies.reliability_measures import binding_point
 from releaseopt.studies.sweep import chosen_quantity, outcomes
 
 _NO_PLAN = {"infeasible": "#F2F2F2", "unbounded": "#F6D9C3", "failed": "#E8C6DA", "invalid": "#CDE7F7"}

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from releaseopt.cases.case import Case, require_case
-from releaseopt.cases.provenance import case_behind
+from releaseopt.cases.result_provenance import case_behind
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.provenance import recalled

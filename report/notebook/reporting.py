@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from releaseopt.cases.case import Case, require_case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, write_text
 from releaseopt.model.growth.curve import CONFIDENCE
@@ -54,8 +54,8 @@ def report(
     """
     from releaseopt.data.faults.file import as_faults
     from releaseopt.fitting.calibrate import NoGrowthError, calibration
-    from releaseopt.report.document import page
-    from releaseopt.studies.running.engine import Workers
+    from releaseopt.report.document import html_report as page
+    from releaseopt.studies.running.tasks import Workers
     from releaseopt.studies.uncertainty.risk import Sampling
 
     require_case(case)
@@ -64,7 +64,7 @@ def report(
         check_output(path, (".html", ".htm"), [Path(faults)] if isinstance(faults, str | os.PathLike) else [])
     sampling, workers = Sampling(draws, seed, level, confidence), Workers(jobs, scheduler)
     settings = make_settings(solver, case.time_unit, time_limit, options, executable=executable)
-    fitted, fitting = origin_of(case).fitted, (curve, method, perfect_debugging)
+    fitted, fitting = provenance_of(case).fitted, (curve, method, perfect_debugging)
     history = None if faults is None else as_faults(faults)
     if history is None and fitting != ("best", "mle", False):
         if fitted is None:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from releaseopt.data.errors import InputError
-from releaseopt.report.latex import tables as latex
-from releaseopt.scripts import paper
+from releaseopt.report.latex import result_tables as latex
+from releaseopt.scripts import latex_output as paper
 from releaseopt.scripts.fault_options import CURVE_HELP, FAULTS_HELP, LayoutOptions, Method
 from releaseopt.scripts.options import Bom, Json, Plot, check_plot
 from releaseopt.scripts.printing import note, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from releaseopt.fitting.comparison.table import Comparison
+    from releaseopt.fitting.comparison.fit_table import Comparison
 
 _MOST_PLOTTED = 12
 
@@ -33,7 +33,7 @@ def _say_comparisons(found: dict[str, "Comparison"]) -> None:
     say_tables(fit_tables.statistics_tables(found))
     for place, (name, each) in enumerate(found.items()):
         if len(found) > 1:
-            say(*[""] * bool(place), name, "-" * len(name))
+            say(*([""] if place else []), name, "-" * len(name))
         say_tables(fit_tables.parameter_tables(each.fits))
         remarks = [
             f"{', '.join(fit.curve for fit in each.fits if fit.message == message)}: {message}"
@@ -53,7 +53,7 @@ def _as_json(found: "Comparison") -> dict[str, Any]:
 def _write(found: dict[str, "Comparison"], out: Path, bom: bool) -> None:
     from releaseopt.data.files import whole_file
     from releaseopt.data.tables.writer import piece_of, write_pieces
-    from releaseopt.fitting.comparison.table import frame_of
+    from releaseopt.fitting.comparison.fit_table import frame_of
 
     with whole_file(out) as draft:
         write_pieces(draft, [piece_of(frame_of(found))], (), bom)
@@ -85,7 +85,7 @@ def command(
     layout: LayoutOptions,
 ) -> None:
     """Fit growth curves to fault data, as if debugging were perfect, and compare them."""
-    from releaseopt.fitting.comparison.table import compared, data_set_names
+    from releaseopt.fitting.comparison.fit_table import compared, data_set_names
     from releaseopt.fitting.fit import fit_curves
     from releaseopt.fitting.selection import curves_in
 

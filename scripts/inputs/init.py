@@ -83,7 +83,7 @@ def command(
         changes = [*(changes or ()), *(f"{name}={line.value}" for name, line in estimated.items())]
         remarks = {name: line.comment for name, line in estimated.items()}
         write_text(path, _example(path, CaseOptions(source, changes, extend), data, remarks, flags))
-        note(f"Written to {path}. Replace its placeholders, then run: {run}", *[_OWN_NUMBERS] * bool(data.faults))
+        note(f"Written to {path}. Replace its placeholders, then run: {run}", *([_OWN_NUMBERS] if data.faults else []))
         return
     if source != "tandem":
         raise InputError("--case copies another case's numbers, and your own leave none to copy. Use --set instead.")

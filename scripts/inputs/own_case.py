@@ -152,7 +152,7 @@ def fault_lines(path: Path, data: FaultOptions) -> dict[str, Line]:
     for name in reading_options():
         if (value := getattr(data, name, None)) not in (None, [], ()):
             lines[name] = Line(value, "move this on with each export" if name == "end" else "")
-    lines["curve"] = Line(data.curve, "weighs all the curves by how well they fit" * (data.curve == "average"))
+    lines["curve"] = Line(data.curve, ("weighs all the curves by how well they fit" if data.curve == "average" else ""))
     if data.curve == "average":
         share = number_of(data.confidence, "--confidence")
         lines["confidence"] = Line(share, "how sure it must be that any reliability target is met")
@@ -171,7 +171,7 @@ def _summary(case: Case, field_time: Line) -> str:
 
 
 def _require_terminal(data: FaultOptions, costs: CostOptions) -> None:
-    missing = ["--faults"] * (data.faults is None) + [_flag(name) for name in costs.missing]
+    missing = (["--faults"] if data.faults is None else []) + [_flag(name) for name in costs.missing]
     if missing and not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         raise InputError(
             f"A case of your own numbers also needs {', '.join(missing)}. "

@@ -107,7 +107,7 @@ class MarketOptions:
         size = None if self.elasticity is None else flag_value("--elasticity", self.elasticity, _size, True)
         lines = _market(price, sales, size)
         _warn_if_far(lines, price, price, unit_cost)
-        note(*[f"The price stays {_FIXED}. --elasticity or --sales-history frees it."] * (size is None))
+        note(*([f"The price stays {_FIXED}. --elasticity or --sales-history frees it."] if size is None else []))
         return lines | _NEUTRAL
 
     def _point(self) -> tuple[float, float]:

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from releaseopt.cases.case import Case
-from releaseopt.report.latex import tables as latex
+from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure, spoken
+from releaseopt.scripts import latex_output as paper
 from releaseopt.scripts import options as shared
-from releaseopt.scripts import paper
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import finish_table, say, say_json, say_table
 

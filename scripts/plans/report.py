@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Write one self-contained HTML report. A case with no plan gets one that says why."""
     from releaseopt.fitting.calibrate import NoGrowthError
-    from releaseopt.report.document.page import no_growth_report, report
+    from releaseopt.report.document.html_report import no_growth_report, report
 
     check_output(out, (".html", ".htm"), data.inputs(given))
     data = data.settled(given)

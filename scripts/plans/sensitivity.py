@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from releaseopt.data.errors import InputError
-from releaseopt.report.latex import tables as latex
+from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
+from releaseopt.scripts import latex_output as paper
 from releaseopt.scripts import options as shared
-from releaseopt.scripts import paper
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import note, say, say_json, say_table
 
@@ -63,9 +63,9 @@ def command(
     """Show which inputs drive the plan."""
     from releaseopt.data.tables.writer import check_table_output
     from releaseopt.solvers.choice import quick_solver
+    from releaseopt.studies.uncertainty.one_at_a_time import swung
     from releaseopt.studies.uncertainty.sensitivity import elasticities
     from releaseopt.studies.uncertainty.sobol import sobol_indices, varied_in
-    from releaseopt.studies.uncertainty.swing import swung
 
     shared.check_plot(plot)
     if ranges and not sobol:

@@ -51,7 +51,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
 
 
 def _say_rivals(done: "Calibration", plan: Plan) -> None:
-    from releaseopt.report.rivals import RIVALS, best_alone_sentences, rival_rows
+    from releaseopt.report.competing_curves import RIVALS, best_alone_sentences, rival_rows
 
     if done.posterior and not is_out_of_reach(done.case, plan) and plan.status == "optimal":
         say("", *best_alone_sentences(done.case, plan), "`releaseopt risk` gives a range for the best release time.")
@@ -61,7 +61,7 @@ def _say_rivals(done: "Calibration", plan: Plan) -> None:
 
 
 def _rivals(done: "Calibration", plan: Plan) -> list[dict[str, Any]]:
-    from releaseopt.report.rivals import rivals_json
+    from releaseopt.report.competing_curves import rivals_json
 
     return rivals_json(done, plan)
 
@@ -130,8 +130,8 @@ def command(
     else:
         say_json(plan_json(case, plan))
     if plan.status != "optimal":
-        note(*[f"There is no plan to draw, so {plot} was not written."] * bool(plot))
-        note(*[f"There is no plan, so {schedule} was not written."] * bool(schedule))
+        note(*([f"There is no plan to draw, so {plot} was not written."] if plot else []))
+        note(*([f"There is no plan, so {schedule} was not written."] if schedule else []))
         raise typer.Exit(1)
     if schedule:
         _write_schedule(plan, schedule, bom)

@@ -10,10 +10,10 @@ from typer import Option
 from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import require_no_change
-from releaseopt.report.latex import tables as latex
+from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
+from releaseopt.scripts import latex_output as paper
 from releaseopt.scripts import options as shared
-from releaseopt.scripts import paper
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import finish_table, note, resumable, say, say_table
 

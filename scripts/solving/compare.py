@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from releaseopt.report.latex import tables as latex
+from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
+from releaseopt.scripts import latex_output as paper
 from releaseopt.scripts import options as shared
-from releaseopt.scripts import paper
 from releaseopt.scripts.fault_options import FaultFile, FaultOptions
 from releaseopt.scripts.printing import note, say, say_table
 

@@ -23,7 +23,7 @@ def command(
     check_output(out, [*FORMATS, ".tex"], data.inputs(given))
     case, _ = data.case(given)
     if out.suffix.lower() == ".tex":
-        from releaseopt.report.latex.equations.page import model_document
+        from releaseopt.report.latex.equations.model_document import model_document
 
         write_text(out, model_document(case))
     else:

@@ -3,9 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
-from releaseopt.solvers.interface import Claim
+from releaseopt.solvers.interface import Termination
 
-_CONDITIONS: dict[Claim, tuple[str, ...]] = {
+_CONDITIONS: dict[Termination, tuple[str, ...]] = {
     "optimal": ("convergenceCriteriaSatisfied", "optimal", "locallyOptimal", "globallyOptimal"),
     "infeasible": ("infeasible", "locallyInfeasible", "provenInfeasible", "infeasibleOrUnbounded"),
     "unbounded": ("unbounded",),
@@ -16,7 +16,7 @@ _CONDITIONS: dict[Claim, tuple[str, ...]] = {
 class Outcome(NamedTuple):
     """How a solver ended on a Pyomo model."""
 
-    claim: Claim
+    claim: Termination
     reason: str
     iterations: float = math.nan
     seconds: float = math.nan
@@ -24,5 +24,5 @@ class Outcome(NamedTuple):
     bound: float = math.nan  # on the model's own objective, within the model's own ranges
 
 
-def claim_of(condition: Any) -> Claim:
+def termination_of(condition: Any) -> Termination:
     return next((claim for claim, names in _CONDITIONS.items() if condition.name in names), "error")

@@ -16,13 +16,13 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from releaseopt.data.errors import InputError
-from releaseopt.solvers.backends.claims import Outcome, claim_of
+from releaseopt.solvers.backends.claims import Outcome, termination_of
 from releaseopt.solvers.backends.keywords import meta_keywords, solve_keywords
 from releaseopt.solvers.backends.lookup import inner_keyword, locate, solver_at
 from releaseopt.solvers.backends.scaled import ScaledCopy
 from releaseopt.solvers.backends.without_tanh import replace_tanh
 from releaseopt.solvers.bridge.program import Job
-from releaseopt.solvers.interface import PYOMO_PREFIX, Attempt, Settings, UnavailableError
+from releaseopt.solvers.interface import PYOMO_PREFIX, Settings, SolverResult, UnavailableError
 from releaseopt.solvers.registry import is_global
 
 ROWS_PER_TASK = 8
@@ -83,7 +83,7 @@ def _run_meta(name: str, model: Any, keywords: dict[str, Any]) -> tuple[Any, boo
     # MindtPy calls its optimum only feasible where it cannot certify convexity. The check holds it to the best known.
     if condition == pyo.TerminationCondition.feasible:
         condition = pyo.TerminationCondition.locallyOptimal
-    return condition, claim_of(condition) in ("optimal", "limit")
+    return condition, termination_of(condition) in ("optimal", "limit")
 
 
 def _run(solver: Any, model: Any, keywords: dict[str, Any]) -> tuple[Any, bool]:
@@ -91,7 +91,7 @@ def _run(solver: Any, model: Any, keywords: dict[str, Any]) -> tuple[Any, bool]:
         solver.set_instance(model)
     results = solver.solve(model, load_solutions=False, **keywords)
     condition = results.solver.termination_condition
-    has_point = len(results.solution) > 0 and claim_of(condition) != "error"
+    has_point = len(results.solution) > 0 and termination_of(condition) != "error"
     if has_point:
         model.solutions.load_from(results)
     return condition, has_point
@@ -115,22 +115,24 @@ def solve_model(model: Any, settings: Settings) -> Outcome:
         keywords = solve_keywords(name, solver, settings) if direct else meta_keywords(name, worker, solver, settings)
         began = perf_counter()
         try:
-            ending = _run(solver, scaled.model, keywords) if direct else _run_meta(name, scaled.model, keywords)
+            nlp_result = _run(solver, scaled.model, keywords) if direct else _run_meta(name, scaled.model, keywords)
         except TimeoutExpired:
             return Outcome("limit", "time limit", seconds=perf_counter() - began)
         except ApplicationError as error:
             return Outcome("error", _complaint(error, str(getattr(solver, "_log", ""))), seconds=perf_counter() - began)
-        seconds, (condition, has_point) = perf_counter() - began, ending
+        seconds, (condition, has_point) = perf_counter() - began, nlp_result
     if has_point:
         scaled.copy_back()
     counted = re.search(r"Number of Iterations\.*: *(\d+)", str(getattr(solver, "_log", "")))
-    outcome = Outcome(claim_of(condition), condition.name, int(counted[1]) if counted else math.nan, seconds, has_point)
+    outcome = Outcome(
+        termination_of(condition), condition.name, int(counted[1]) if counted else math.nan, seconds, has_point
+    )
     # Some report only the state of the point that they were stopped at, such as "infeasible".
     stopped = outcome.claim != "optimal" and seconds >= settings.time_limit
     return outcome._replace(claim="limit", reason="time limit") if stopped else outcome
 
 
-def attempt(job: Job, settings: Settings) -> Attempt:
+def attempt(job: Job, settings: Settings) -> SolverResult:
     outcome = solve_model(job.load(), settings)
     decisions = job.program.point() if outcome.has_point else {}
-    return Attempt(outcome.claim, outcome.reason, decisions, outcome.iterations, outcome.seconds)
+    return SolverResult(outcome.claim, outcome.reason, decisions, outcome.iterations, outcome.seconds)

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from releaseopt.solvers.backends.claims import claim_of
+from releaseopt.solvers.backends.claims import termination_of
 from releaseopt.solvers.bridge.methods import condition_of, options_for
-from releaseopt.solvers.bridge.nlpsol import Ending
+from releaseopt.solvers.bridge.nlpsol import NlpResult
 from releaseopt.solvers.bridge.program import Job, Program
-from releaseopt.solvers.interface import Attempt, Settings
+from releaseopt.solvers.interface import Settings, SolverResult
 
 
-def attempt_at(method: str, program: Program, ending: Ending) -> Attempt:
-    point = dict(zip(program.variable_names, ending.x.tolist(), strict=True))
-    claim = claim_of(condition_of(method, ending.status))
-    return Attempt(claim, ending.status, point, ending.iterations, ending.seconds)
+def attempt_at(method: str, program: Program, nlp_result: NlpResult) -> SolverResult:
+    point = dict(zip(program.variable_names, nlp_result.x.tolist(), strict=True))
+    claim = termination_of(condition_of(method, nlp_result.status))
+    return SolverResult(claim, nlp_result.status, point, nlp_result.iterations, nlp_result.seconds)
 
 
-def attempt_with(method: str, job: Job, settings: Settings, tuning: Mapping[str, Any] | None = None) -> Attempt:
+def attempt_with(method: str, job: Job, settings: Settings, tuning: Mapping[str, Any] | None = None) -> SolverResult:
     options = options_for(method, settings.time_limit, settings.log, {**(tuning or {}), **settings.options})
     return attempt_at(method, job.program, job.run(method, options))

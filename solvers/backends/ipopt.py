@@ -6,7 +6,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.solvers.backends.in_process import attempt_with
 from releaseopt.solvers.bridge.methods import ipopt_version
 from releaseopt.solvers.bridge.program import Job
-from releaseopt.solvers.interface import Attempt, Settings
+from releaseopt.solvers.interface import Settings, SolverResult
 
 ROWS_PER_TASK = 256
 # The start is close to the optimum, and pushing it far from a bound can land it on another peak.
@@ -21,7 +21,7 @@ def version(settings: Settings) -> str:
     return f"IPOPT {'.'.join(map(str, ipopt_version()))}, in CasADi {ca.__version__}"
 
 
-def attempt(job: Job, settings: Settings) -> Attempt:
+def attempt(job: Job, settings: Settings) -> SolverResult:
     result = attempt_with("ipopt", job, settings, TUNING[settings.start])
     if result.reason == "Invalid_Option":
         raise InputError(f"ipopt refused the options {dict(settings.options)}. Correct or remove them.")

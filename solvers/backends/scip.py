@@ -13,7 +13,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from releaseopt.data.errors import InputError
-from releaseopt.solvers.backends.claims import Outcome, claim_of
+from releaseopt.solvers.backends.claims import Outcome, termination_of
 from releaseopt.solvers.backends.scaled import ScaledCopy
 from releaseopt.solvers.bridge.native import silenced
 from releaseopt.solvers.interface import Settings, UnavailableError
@@ -69,7 +69,7 @@ def solve_model(model: Any, settings: Settings, gap: float = _GAP) -> Outcome:
     seconds, condition = perf_counter() - began, results.termination_condition
     if condition == TerminationCondition.interrupted:
         raise KeyboardInterrupt
-    outcome = Outcome(claim_of(condition), condition.name, results.extra_info["NNodes"], seconds)
+    outcome = Outcome(termination_of(condition), condition.name, results.extra_info["NNodes"], seconds)
     if results.solution_status == SolutionStatus.noSolution:
         return outcome
     results.solution_loader.load_vars()

@@ -9,20 +9,20 @@ from pyomo.common.collections import ComponentMap
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 
 from releaseopt.data.arrays import Array
-from releaseopt.solvers.bridge.nlpsol import Ending
+from releaseopt.solvers.bridge.nlpsol import NlpResult
 from releaseopt.solvers.bridge.parts import is_imported, suffixes
 from releaseopt.solvers.bridge.translate import Numbers, Translation
 
 
 class Loader(SolutionLoader):  # type: ignore[misc]
-    def __init__(self, translation: Translation, numbers: Numbers, ending: Ending) -> None:
+    def __init__(self, translation: Translation, numbers: Numbers, nlp_result: NlpResult) -> None:
         self._pyomo_model, self._translation, self._numbers = translation.model, translation, numbers
-        self.objective = ending.f / numbers.objective_factor
-        self._values = ending.x / numbers.variable_factors
+        self.objective = nlp_result.f / numbers.objective_factor
+        self._values = nlp_result.x / numbers.variable_factors
         # Pyomo's dual is the objective's slope in the bound, which is minus CasADi's multiplier.
-        self._duals = ending.lam_g * numbers.constraint_factors / -numbers.objective_factor
-        self._reduced_costs = ending.lam_x * numbers.variable_factors / -numbers.objective_factor
-        self._at_lower = ending.lam_x < 0
+        self._duals = nlp_result.lam_g * numbers.constraint_factors / -numbers.objective_factor
+        self._reduced_costs = nlp_result.lam_x * numbers.variable_factors / -numbers.objective_factor
+        self._at_lower = nlp_result.lam_x < 0
 
     def _by_variable(self, values: Array, wanted: Sequence[Any] | None) -> Any:
         found = ComponentMap(zip(self._translation.variables, values.tolist(), strict=True))

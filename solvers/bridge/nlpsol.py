@@ -20,13 +20,13 @@ from releaseopt.solvers.bridge.methods import (
     condition_of,
 )
 from releaseopt.solvers.bridge.native import ONE_AT_A_TIME, deferred_interrupt
-from releaseopt.solvers.bridge.slsqp import Slsqp
+from releaseopt.solvers.bridge.scipy_sqp import Slsqp
 
 QUIET = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False, "calc_lam_p": False}
 
 
 @dataclass(frozen=True)
-class Ending:
+class NlpResult:
     """Where a method stopped. At an optimum, the gradient of f + lam_g·g + lam_x·x is zero."""
 
     status: str
@@ -110,7 +110,7 @@ class Engine:
         ubg: Array,
         lam_x0: Array | None = None,
         lam_g0: Array | None = None,
-    ) -> Ending:
+    ) -> NlpResult:
         """A solver's exception, as at crossed bounds, becomes the status of an ending at the start."""
         solver = self._solver
         with ONE_AT_A_TIME, deferred_interrupt():
@@ -121,11 +121,11 @@ class Engine:
                 solver.run()
             except (RuntimeError, ValueError) as error:
                 x, *_, lam_x, lam_g = (array.copy() for array in solver.inputs)
-                return Ending(casadi_cause(error), 0, perf_counter() - began, x, math.nan, lam_x, lam_g)
+                return NlpResult(casadi_cause(error), 0, perf_counter() - began, x, math.nan, lam_x, lam_g)
             seconds = perf_counter() - began
             stats = solver.stats()
             status, iterations = stats["return_status"], stats["iter_count"]
             if self.method == "uno":
                 status = self._uno_status(status, iterations, seconds)
             x, f, _, lam_x, lam_g = solver.outputs[:5]
-            return Ending(status, iterations, seconds, x.copy(), f.item(), lam_x.copy(), lam_g.copy())
+            return NlpResult(status, iterations, seconds, x.copy(), f.item(), lam_x.copy(), lam_g.copy())

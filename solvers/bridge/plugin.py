@@ -95,20 +95,20 @@ class _CasadiSolver(SolverBase):  # type: ignore[misc]
             return
         # Uno alone writes its log past Python.
         with _timed(timer, "solve"), capture_output(TeeStream(log, *config.tee), capture_fd=self.method == "uno"):
-            ending = self._prepared.solve(arguments, config.solver_options.value(), clock)
-        if ending.status == "Invalid_Option":
+            nlp_result = self._prepared.solve(arguments, config.solver_options.value(), clock)
+        if nlp_result.status == "Invalid_Option":
             said = " ".join(log.getvalue().split())
             raise InputError(f"ipopt refused the options {config.solver_options.value()}. Correct them. {said}")
-        extra.return_status, extra.iteration_count = ending.status, ending.iterations
-        condition = results.termination_condition = condition_of(self.method, ending.status)
+        extra.return_status, extra.iteration_count = nlp_result.status, nlp_result.iterations
+        condition = results.termination_condition = condition_of(self.method, nlp_result.status)
         if condition == TerminationCondition.error:
             return
         results.solution_status = _SOLUTION_STATUSES.get(condition, SolutionStatus.unknown)
-        if ending.status == FRITZ_JOHN:
+        if nlp_result.status == FRITZ_JOHN:
             # Such a point is stationary whatever the objective, so it need not be an optimum.
             results.termination_condition = TerminationCondition.unknown
             results.solution_status = SolutionStatus.feasible
-        results.solution_loader = Loader(translation, numbers, ending)
+        results.solution_loader = Loader(translation, numbers, nlp_result)
         if condition == CONVERGED and translation.objective is not None:
             results.incumbent_objective = results.solution_loader.objective
 

@@ -12,7 +12,7 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.methods import NOT_A_NUMBER, NOTHING_TO_CHOOSE, options_for
 from releaseopt.solvers.bridge.native import prompt_interrupt
-from releaseopt.solvers.bridge.nlpsol import Ending, Engine, derivatives_for
+from releaseopt.solvers.bridge.nlpsol import Engine, NlpResult, derivatives_for
 from releaseopt.solvers.bridge.translate import Translation
 
 
@@ -54,12 +54,12 @@ class Prepared:
         clock.check()
         return self._engine[1]
 
-    def solve(self, arguments: Mapping[str, Array], chosen: Mapping[str, Any], clock: Clock) -> Ending:
+    def solve(self, arguments: Mapping[str, Array], chosen: Mapping[str, Any], clock: Clock) -> NlpResult:
         if not self.translation.variables:
             problem, nothing = self.translation.problem, np.zeros(0)
             value = float(ca.Function("objective", [problem["p"]], [problem["f"]])(arguments["p"]))
             status = NOTHING_TO_CHOOSE if math.isfinite(value) else NOT_A_NUMBER
-            return Ending(status, 0, 0.0, nothing, value, nothing, nothing)
+            return NlpResult(status, 0, 0.0, nothing, value, nothing, nothing)
         engine = self._engine_for(chosen, clock)
         # Uno's memory does not survive an exception in a solve.
         with nullcontext() if self._method == "uno" else prompt_interrupt():

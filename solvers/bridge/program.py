@@ -14,7 +14,7 @@ from pyomo.gdp import Disjunct
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
-from releaseopt.solvers.bridge.nlpsol import Ending, Engine, derivatives_for
+from releaseopt.solvers.bridge.nlpsol import Engine, NlpResult, derivatives_for
 from releaseopt.solvers.bridge.walker import Walker
 
 _MOST_ENGINES = 8
@@ -138,15 +138,20 @@ class Job:
             "ubg": self.row_high / self.row_sizes,
         }
 
-    def run(self, method: str, options: Mapping[str, Any]) -> Ending:
+    def run(self, method: str, options: Mapping[str, Any]) -> NlpResult:
         """Solve, and give the point where the method stops and its multipliers, in the model's own units."""
-        ending = self.program.engine(method, options)(**self.scaled_arguments())
-        lam_x, lam_g = ending.lam_x * self.goal_size / self.sizes, ending.lam_g * self.goal_size / self.row_sizes
+        nlp_result = self.program.engine(method, options)(**self.scaled_arguments())
+        lam_x, lam_g = (
+            nlp_result.lam_x * self.goal_size / self.sizes,
+            nlp_result.lam_g * self.goal_size / self.row_sizes,
+        )
         for row, variable, sides, columns, slopes in reversed(self.bound_rows):
             if np.sign(lam_x[variable]) in sides:
                 lam_g[row] = lam_x[variable] / slopes[columns == variable].item()
                 lam_x[columns] -= lam_g[row] * slopes
-        return replace(ending, x=ending.x * self.sizes, f=ending.f * self.goal_size.item(), lam_x=lam_x, lam_g=lam_g)
+        return replace(
+            nlp_result, x=nlp_result.x * self.sizes, f=nlp_result.f * self.goal_size.item(), lam_x=lam_x, lam_g=lam_g
+        )
 
     def load(self, with_bounds: bool = True) -> Any:
         """The Pyomo model, holding these numbers, this start and a `scaling_factor` Suffix."""

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from releaseopt.cases.case import Case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.wording import listed
 from releaseopt.model.parameters.labels import label_of
-from releaseopt.solvers.cautions.history import history_cautions
+from releaseopt.solvers.cautions.fault_data import history_cautions
 from releaseopt.solvers.cautions.loss import loss_cautions
 from releaseopt.solvers.cautions.reach import reach_cautions
 from releaseopt.solvers.plan import Plan
@@ -27,12 +27,12 @@ def _placeholders(names: tuple[str, ...]) -> list[str]:
 
 
 def cautioned(case: Case, plan: Plan) -> Plan:
-    origin = origin_of(case)
+    origin = provenance_of(case)
     found = [
         *reach_cautions(case, plan),
         *(history_cautions(case, plan, origin.fitted) if origin.fitted else ()),
         *loss_cautions(case, plan),
         *_placeholders(origin.placeholders),
-        *[plan.message] * (plan.status == "optimal" and bool(plan.message)),
+        *([plan.message] if plan.status == "optimal" and bool(plan.message) else []),
     ]
     return replace(plan, cautions=found)

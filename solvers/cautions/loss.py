@@ -29,7 +29,9 @@ def loss_cautions(case: Case, plan: Plan) -> list[str]:
     is_remote = is_out_of_reach(case, plan)
     if largest == _FORMULA:
         rest = plan.profit + costs[_FORMULA]
-        without = f" Without it, this plan would earn {amount(rest, case.currency)}." * (rest > 0 and not is_remote)
+        without = (
+            f" Without it, this plan would earn {amount(rest, case.currency)}." if rest > 0 and not is_remote else ""
+        )
         return [
             f"{opening} Its largest cost is the paper's formula for the {named(_FORMULA)}, which soars as the last "
             f"faults are removed. That is an assumption, and no fact about your product.{without} "

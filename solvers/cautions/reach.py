@@ -1,7 +1,7 @@
 """A release that lies far beyond the fault data, and what puts it there."""
 
 from releaseopt.cases.case import Case, additions_of
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.wording import duration, listed
 from releaseopt.model.parameters.labels import named
 from releaseopt.model.parameters.parameter import FREE
@@ -15,7 +15,7 @@ _A_CENTURY_OF_SECONDS = 3.2e9
 
 
 def tested_for(case: Case) -> float | None:
-    fitted = origin_of(case).fitted
+    fitted = provenance_of(case).fitted
     return fitted.faults.end if fitted else None
 
 
@@ -38,9 +38,9 @@ def _cause(case: Case, plan: Plan) -> str:
     held = plan.details.binds
     if targets := [f"the {named(name)}" for name in _DELAYING if name in held]:
         return f"It is forced by {listed(targets)}."
-    gains = ["warranty_fix_cost", "failure_loss", *["reliability_elasticity"] * (case.objective == "profit")]
+    gains = ["warranty_fix_cost", "failure_loss", *(["reliability_elasticity"] if case.objective == "profit" else [])]
     causes = [f"the {named(name)}" for name in gains if getattr(case, name)]
-    causes += ["what the extensions add"] * bool(additions_of(case).extensions)
+    causes += ["what the extensions add"] if additions_of(case).extensions else []
     if not causes:
         return "No target forces it."
     return f"It comes from {listed(causes)}, set against the {named('testing_cost_rate')}."
@@ -52,7 +52,9 @@ def reach_cautions(case: Case, plan: Plan) -> list[str]:
         return []
     if not tested:
         remote = is_out_of_reach(case, plan)
-        return [f"The release lies more than a century away, so it is no advice. {_cause(case, plan)}"] * remote
+        return (
+            [f"The release lies more than a century away, so it is no advice. {_cause(case, plan)}"] if remote else []
+        )
     ratio, data = plan.release_time / tested, f"the {duration(tested, case.time_unit)} that the data cover"
     if ratio <= STRETCHED:
         return []

@@ -10,10 +10,10 @@ import numpy as np
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.bridge.program import Job, Program
+from releaseopt.solvers.general.compiled_model import CompiledModel
+from releaseopt.solvers.general.global_search import Found, best_distinct
 from releaseopt.solvers.general.local import FAR, solve_from
-from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.search import Found, best_distinct
-from releaseopt.solvers.general.searching.terrain import Points, Problems
+from releaseopt.solvers.general.scanning.search_problem import Points, Problems
 
 
 @lru_cache(maxsize=16)
@@ -31,33 +31,37 @@ def _at_one_value(members: list[int], job: Job) -> Job:
     return replace(job, program=_with_equal(job.program, tuple(members)), low=low, high=high, **more)
 
 
-def _best_at_one_value(opened: Opened, problems: Problems, found: Found, members: list[int], limit: float) -> Points:
-    coordinates, is_member = opened.scanned, np.isin(opened.space.decisions, members)
+def _best_at_one_value(
+    compiled: CompiledModel, problems: Problems, found: Found, members: list[int], limit: float
+) -> Points:
+    coordinates, is_member = compiled.scanned, np.isin(compiled.space.decisions, members)
     points = found.points.best()
     if coordinates and found.scanned:
         points = replace(found.scanned, u=coordinates.decisions_at(found.scanned.u))
-        if len(coordinates.names) == len(is_member) - len(members) + 1 and not opened.pieces:
+        if len(coordinates.names) == len(is_member) - len(members) + 1 and not compiled.pieces:
             return points.best()  # the scan tied these decisions and no others
-    starts = [best_distinct(opened, points.take(points.owner == row)) for row in range(len(problems.goal))]
+    starts = [best_distinct(compiled, points.take(points.owner == row)) for row in range(len(problems.goal))]
     owner, z = np.arange(len(starts)).repeat(list(map(len, starts))), np.vstack(starts)
     z[:, is_member] = np.median(z[:, is_member], axis=1, keepdims=True)
-    points = opened.terrain.evaluated(problems.take(owner), owner, z)
+    points = compiled.nlp.evaluated(problems.take(owner), owner, z)
     if len(z):
-        ends = solve_from(opened, problems.take(owner), owner, z, FAR, limit, partial(_at_one_value, members))
+        ends = solve_from(compiled, problems.take(owner), owner, z, FAR, limit, partial(_at_one_value, members))
         values = ends.u[:, is_member]
         points = Points.joined(points, ends.take(np.ptp(values, axis=1) <= 1e-9 * np.abs(values).max(axis=1)))
     points.violation[points.violation <= FEASIBILITY] = 0
     return points.best()
 
 
-def comparisons(opened: Opened, problems: Problems, found: Found, time_limit: float) -> Columns:
+def comparisons(compiled: CompiledModel, problems: Problems, found: Found, time_limit: float) -> Columns:
     """Give each result that the model's terms ask to have computed with an indexed decision at one value."""
     results = {}
-    for name, quantity, variable in opened.built.hints.comparisons:
-        members = [at for at in opened.space.decisions if opened.program.variables[at].parent_component() is variable]
+    for name, quantity, variable in compiled.built.hints.comparisons:
+        members = [
+            at for at in compiled.space.decisions if compiled.program.variables[at].parent_component() is variable
+        ]
         results[name] = np.full(len(problems.goal), np.nan)
         if len(members) == len(variable):
-            best = _best_at_one_value(opened, problems, found, members, time_limit)
+            best = _best_at_one_value(compiled, problems, found, members, time_limit)
             best = best.take(best.violation <= FEASIBILITY)
-            results[name][best.owner] = opened.readout.quantities(best.u, problems.numbers[best.owner])[quantity]
+            results[name][best.owner] = compiled.postsolve.quantities(best.u, problems.numbers[best.owner])[quantity]
     return results

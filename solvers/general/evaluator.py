@@ -16,7 +16,7 @@ from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.model.parameters.values import model_numbers
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.evaluator import Evaluator, Safety, Surroundings
-from releaseopt.solvers.general.models import Opened, model_of, models_for
+from releaseopt.solvers.general.compiled_model import CompiledModel, model_of, models_for
 from releaseopt.solvers.general.surroundings import CompiledSurroundings
 from releaseopt.solvers.plan import Details, Plan
 
@@ -31,34 +31,36 @@ class Evaluation:
     """Arrays with an element for each scenario. They are NaN where a scenario's model has no such thing."""
 
     quantities: Columns  # the scalar result fields, and the objective as objective_value
-    excess: Columns  # by target or constraint: how far it is missed, relative to its bound. It is met at 0 or less
+    residual: Columns  # by target or constraint: how far it is missed, relative to its bound. It is met at 0 or less
 
 
-def _at(opened: Opened, numbers: Array, decisions: Decisions) -> Evaluation:
-    space, program = opened.space, opened.program
+def _at(compiled: CompiledModel, numbers: Array, decisions: Decisions) -> Evaluation:
+    space, program = compiled.space, compiled.program
     z = np.empty((len(numbers), len(space.decisions)))
     for column, position in enumerate(space.decisions):
         z[:, column] = decisions.get(program.variable_names[position], np.nan)
-    _, value, excess, _, bounds = space.evaluate(z, numbers)
+    _, value, residual, _, bounds = space.evaluate(z, numbers)
     worst: Columns = {}
-    for each, miss, bound in zip(space.requirements, excess.T, bounds.T, strict=True):
+    for each, miss, bound in zip(space.constraints, residual.T, bounds.T, strict=True):
         size = 1 if each.in_logs else np.where(np.isfinite(bound) & (bound != 0), np.abs(bound), 1)
         name = "unreliability_floor" if each.is_floor else each.label
         worst[name] = np.fmax(worst.get(name, np.nan), (miss if each.side else np.abs(miss)) / size)
-    return Evaluation(opened.readout.quantities(z, numbers) | {"objective_value": program.sense * value[:, 0]}, worst)
+    return Evaluation(
+        compiled.postsolve.quantities(z, numbers) | {"objective_value": program.sense * value[:, 0]}, worst
+    )
 
 
 def _evaluators(columns: Columns) -> Iterator[tuple[Array, Callable[[Decisions], Evaluation]]]:
     """Yield the scenarios that share a model, with a function that evaluates them at given decisions."""
     for index, structure in group_by_structure(columns):
         numbers = model_numbers(take(columns, index), structure)
-        for served, opened in models_for(structure, numbers):
-            if not isinstance(opened, InputError):
-                yield index[served], partial(_at, opened, opened.program.numbers(take(numbers, served)))
+        for served, compiled in models_for(structure, numbers):
+            if not isinstance(compiled, InputError):
+                yield index[served], partial(_at, compiled, compiled.program.numbers(take(numbers, served)))
 
 
-def _used(opened: Opened, expression: ca.SX) -> set[str]:
-    space, names = opened.space, opened.program.variable_names
+def _used(compiled: CompiledModel, expression: ca.SX) -> set[str]:
+    space, names = compiled.space, compiled.program.variable_names
     return {names[space.decisions[column]] for column in ca.jacobian_sparsity(expression, space.z).get_col()}
 
 
@@ -88,10 +90,10 @@ def _met_from(shortfall: Callable[[Array], Array], count: int, times: Array) -> 
 class CompiledEvaluator(Evaluator):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        self._opened = opened = model_of(case)
-        self.goal, self.maximises = opened.readout.goal, opened.program.sense < 0
-        self.shaping = opened.program.model.read_numbers
-        self.added_variables = [part.name for part in opened.built.added if part.is_variable_type()]
+        self._compiled = compiled = model_of(case)
+        self.goal, self.maximises = compiled.postsolve.goal, compiled.program.sense < 0
+        self.shaping = compiled.program.model.read_numbers
+        self.added_variables = [part.name for part in compiled.built.added if part.is_variable_type()]
 
     def slopes(self, plan: Plan, names: Collection[str]) -> Mapping[str, float]:
         return plan.details.slopes
@@ -100,20 +102,20 @@ class CompiledEvaluator(Evaluator):
         return CompiledSurroundings(self.case, plan)
 
     def decisions_behind(self, quantities: list[str]) -> set[str]:
-        program, space = self._opened.program, self._opened.space
-        return _used(self._opened, *space.decided(program.symbols(map(program.model.component, quantities))))
+        program, space = self._compiled.program, self._compiled.space
+        return _used(self._compiled, *space.decided(program.symbols(map(program.model.component, quantities))))
 
     def _equations_behind(self, quantities: list[str]) -> list[str]:
         """Name the equations that tie those decisions, the release time apart, and that no formula solves."""
-        space, behind = self._opened.space, self.decisions_behind(quantities) - {"release_time"}
+        space, behind = self._compiled.space, self.decisions_behind(quantities) - {"release_time"}
         rows = np.flatnonzero(space.is_equation).tolist()
-        return [space.requirements[row].label for row in rows if _used(self._opened, space.excess[row]) & behind]
+        return [space.constraints[row].label for row in rows if _used(self._compiled, space.residual[row]) & behind]
 
     def safety(self, plan: Plan, scenarios: Columns, targets: Mapping[str, float], tested: float) -> Safety:
         assert plan.release_time is not None
         count, details = len(scenarios["curve"]), plan.details
         equations = self._equations_behind([TARGETS[name] for name in targets])
-        others = {each.name: each.name.split("[")[0] for each in details.requirements}
+        others = {each.name: each.name.split("[")[0] for each in details.constraints}
         others = {
             name: group for name, group in others.items() if name not in ("min_sales", "max_unreliability", *targets)
         }
@@ -122,14 +124,14 @@ class CompiledEvaluator(Evaluator):
         )
         times = np.union1d(_SCAN * max(plan.release_time, tested), [plan.release_time])
         for index, at in _evaluators(scenarios):
-            excess = at(details.decisions).excess
-            if unsolved := [name for name in equations if (excess[name] > TOUCHING).any()]:
+            residual = at(details.decisions).residual
+            if unsolved := [name for name in equations if (residual[name] > TOUCHING).any()]:
                 raise InputError(
                     f"risk holds the plan's decisions under each drawn curve, and {unsolved[0]} then no longer holds. "
                     "Write that equation with the Var that it gives alone on one side, as m.x == ..."
                 )
-            for name in others.keys() & excess.keys():
-                found.breaks[others[name]][index] |= excess[name] > TOUCHING
+            for name in others.keys() & residual.keys():
+                found.breaks[others[name]][index] |= residual[name] > TOUCHING
             if targets == {"max_unreliability": 1}:  # which asks for nothing
                 found.misses[index], found.needed[index] = False, 0
                 continue

@@ -1,6 +1,6 @@
 """What stands behind the verdict of the general search, in words."""
 
-from releaseopt.solvers.general.models import Opened
+from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.multistart.hopping import Effort
 
 _ONE_START = (
@@ -12,17 +12,17 @@ _CUT_SHORT = (
 )
 
 
-def _scan(opened: Opened, scan_points: int) -> list[str]:
-    if opened.scanned is None or not opened.terrain.names:
+def _scan(compiled: CompiledModel, scan_points: int) -> list[str]:
+    if compiled.scanned is None or not compiled.nlp.names:
         return []
-    if opened.terrain.time is None:
+    if compiled.nlp.time is None:
         return ["a scan of each free decision"]
     return [f"a scan of about {scan_points:,} release times"]
 
 
-def plan_evidence(opened: Opened, effort: Effort, scan_points: int) -> str:
+def plan_evidence(compiled: CompiledModel, effort: Effort, scan_points: int) -> str:
     """Say how a plan is known to be the best."""
-    parts = _scan(opened, scan_points)
+    parts = _scan(compiled, scan_points)
     if effort.starts:
         starts = f"{effort.starts:,} starts" if effort.starts > 1 else "one start"
         parts.append(f"the best of {starts}, of which {effort.agreed:,} agreed")
@@ -31,11 +31,11 @@ def plan_evidence(opened: Opened, effort: Effort, scan_points: int) -> str:
     return ", and ".join(parts) or "the only plan"
 
 
-def infeasible_evidence(opened: Opened, effort: Effort, scan_points: int) -> str:
+def infeasible_evidence(compiled: CompiledModel, effort: Effort, scan_points: int) -> str:
     """Say how a problem is known to have no plan."""
-    if not opened.terrain.names:
+    if not compiled.nlp.names:
         return "a proof: no decision is free"
-    parts = _scan(opened, scan_points) + ([f"{effort.starts:,} starts"] if effort.starts > 1 else [])
+    parts = _scan(compiled, scan_points) + ([f"{effort.starts:,} starts"] if effort.starts > 1 else [])
     return (
         f"a search of all the decisions that found no feasible plan ({' and '.join(parts) or 'one start'}), not a proof"
     )

@@ -8,9 +8,9 @@ from releaseopt.data.arrays import Array
 from releaseopt.model.parameters.schema import PARAMETERS, TARGETS
 from releaseopt.model.results import is_shown
 from releaseopt.solvers.attempts import FEASIBILITY
-from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.search import SearchOptions, search
-from releaseopt.solvers.general.searching.terrain import MET, Points, Problems
+from releaseopt.solvers.general.compiled_model import CompiledModel
+from releaseopt.solvers.general.global_search import SearchOptions, search
+from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems
 from releaseopt.solvers.plan import Verdict
 
 _MOST_RELAXED = 8  # requirements that are each given up in turn
@@ -26,26 +26,26 @@ _UNDEFINED = (
 )
 
 
-def nearest_by_requirement(
-    opened: Opened, problems: Problems, found: Points, options: SearchOptions
+def nearest_by_constraint(
+    compiled: CompiledModel, problems: Problems, found: Points, options: SearchOptions
 ) -> tuple[Points, Array, list[int]]:
     """Search for how near each tight requirement comes while all the others hold, for each problem of `found`.
 
     Gives the points, the requirement that each gave up, and the problems whose search the time limit ended.
     """
-    requirements, owners, goals = opened.space.requirements, [], []
-    _, excess = opened.terrain.values(found.u, problems.numbers[found.owner], problems.goal[found.owner])
+    constraints, owners, goals = compiled.space.constraints, [], []
+    _, residual = compiled.nlp.values(found.u, problems.numbers[found.owner], problems.goal[found.owner])
     for owner in np.unique(found.owner).tolist():
         mine = found.owner == owner
-        tightness = np.nan_to_num(np.fmax.reduce(excess[mine] / found.scales[mine]), nan=-np.inf)
+        tightness = np.nan_to_num(np.fmax.reduce(residual[mine] / found.scales[mine]), nan=-np.inf)
         useful = [
             i
             for i in np.argsort(-tightness, kind="stable").tolist()
-            if requirements[i].side and not requirements[i].is_floor and is_shown(requirements[i].name)
+            if constraints[i].side and not constraints[i].is_floor and is_shown(constraints[i].name)
             if tightness[i] > -1e100
         ]
         # One member of an indexed constraint is seldom what a user would relax.
-        scalars = [i for i in useful if "[" not in requirements[i].name][:_MOST_RELAXED]
+        scalars = [i for i in useful if "[" not in constraints[i].name][:_MOST_RELAXED]
         members = [i for i in useful if i not in scalars and tightness[i] > -1e-6]
         useful = scalars + members[: max(_MOST_RELAXED // 2 - len(scalars), 1)]
         owners += [owner] * len(useful)
@@ -54,7 +54,7 @@ def nearest_by_requirement(
         return found.take(slice(0)), np.array([], dtype=int), []
     relaxed = problems.take(np.array(owners))
     relaxed.goal = np.array(goals)
-    searched = search(opened, relaxed, replace(options, time_limit=options.time_limit / 4))
+    searched = search(compiled, relaxed, replace(options, time_limit=options.time_limit / 4))
     best = searched.points.best()
     best.owner = np.array(owners)
     return best, relaxed.goal, [at for at, each in zip(owners, searched.efforts, strict=True) if each.was_cut_short]
@@ -72,59 +72,61 @@ def _attainable(value: float, side: int) -> str:
     return _figure(value + side * 0.499999 * digit)
 
 
-def _unreliability(opened: Opened, numbers: Array, z: Array) -> Array:
+def _unreliability(compiled: CompiledModel, numbers: Array, z: Array) -> Array:
     """Give λ at some points of one problem, or NaN if the model has none."""
-    return opened.readout.quantities(z, numbers.repeat(len(z), axis=0)).get("unreliability", np.full(len(z), np.nan))
+    return compiled.postsolve.quantities(z, numbers.repeat(len(z), axis=0)).get(
+        "unreliability", np.full(len(z), np.nan)
+    )
 
 
-def _works(opened: Opened, given: Problems, z: Array, advice: dict[int, str]) -> bool:
+def _works(compiled: CompiledModel, given: Problems, z: Array, advice: dict[int, str]) -> bool:
     """Try advice on a point, which must be feasible once each bound is changed to the printed figure."""
-    numbers, requirements = given.numbers.copy(), opened.space.requirements
+    numbers, constraints = given.numbers.copy(), compiled.space.constraints
     figures = {each: float(text.replace(",", "")) for each, text in advice.items()}
-    for each in [each for each in figures if requirements[each].label in TARGETS]:
-        name, figure = requirements[each].label, figures.pop(each)
+    for each in [each for each in figures if constraints[each].label in TARGETS]:
+        name, figure = constraints[each].label, figures.pop(each)
         if not PARAMETERS[name].domain.holds(np.array(figure)):
             return False
-        numbers[0, opened.program.parameter_names.index(name)] = figure
-    point = opened.terrain.evaluated(replace(given, numbers=numbers), np.zeros(1, dtype=int), z)
-    _, _, excess, bodies, _ = opened.space.evaluate(z, numbers)
+        numbers[0, compiled.program.parameter_names.index(name)] = figure
+    point = compiled.nlp.evaluated(replace(given, numbers=numbers), np.zeros(1, dtype=int), z)
+    _, _, residual, bodies, _ = compiled.space.evaluate(z, numbers)
     for each, figure in figures.items():
-        excess[0, each] = requirements[each].side * (bodies[0, each] - figure)
-    return bool(np.isfinite(point.value) and opened.terrain.misses(excess, point.scales).max() <= FEASIBILITY)
+        residual[0, each] = constraints[each].side * (bodies[0, each] - figure)
+    return bool(np.isfinite(point.value) and compiled.nlp.misses(residual, point.scales).max() <= FEASIBILITY)
 
 
-def _shortfall(opened: Opened, numbers: Array, z: Array, requirement: int) -> tuple[str, str]:
+def _shortfall(compiled: CompiledModel, numbers: Array, z: Array, constraint: int) -> tuple[str, str]:
     """Such as ("budget (at most 12,000,000)", "12,634,550")."""
-    *_, bodies, bounds = opened.space.evaluate(z, numbers)
-    each = opened.space.requirements[requirement]
-    name, required, reached = each.label, bounds[0, requirement], bodies[0, requirement]
+    *_, bodies, bounds = compiled.space.evaluate(z, numbers)
+    each = compiled.space.constraints[constraint]
+    name, required, reached = each.label, bounds[0, constraint], bodies[0, constraint]
     if name in TARGETS:
-        required = numbers[0, opened.program.parameter_names.index(name)]
-        reached = opened.readout.quantities(z, numbers)[TARGETS[name]].item()
+        required = numbers[0, compiled.program.parameter_names.index(name)]
+        reached = compiled.postsolve.quantities(z, numbers)[TARGETS[name]].item()
         return f"{name} = {_figure(required)}", _attainable(reached, each.side)
     wanted = f"{name} ({('exactly', 'at most', 'at least')[each.side]} {_figure(required)})"
     return wanted, _attainable(reached, each.side)
 
 
-def _limits_reached(opened: Opened, given: Problems, u: Array) -> list[str]:
+def _limits_reached(compiled: CompiledModel, given: Problems, u: Array) -> list[str]:
     """The limits, other than a natural zero, that a point lies on."""
     return [
         f"{name}_{side} = {_figure(limit)}"
         for side, limits in (("min", given.low), ("max", given.high))
-        for name, value, limit, whole in zip(opened.terrain.names, u, limits[0], opened.terrain.integers, strict=True)
+        for name, value, limit, whole in zip(compiled.nlp.names, u, limits[0], compiled.nlp.integers, strict=True)
         if value == limit != 0 and is_shown(name) and not whole
     ]
 
 
-def _relax_one(opened: Opened, given: Problems, nearest: Points, goals: Array) -> str | None:
+def _relax_one(compiled: CompiledModel, given: Problems, nearest: Points, goals: Array) -> str | None:
     """Advise on the requirements of which giving up any one is enough, or give None if there are none."""
     parts, limits = [], dict[str, None]()
     for point in np.flatnonzero(nearest.violation <= MET):
         z = nearest.u[[point]]
-        wanted, reached = _shortfall(opened, given.numbers, z, goals[point])
-        if _works(opened, given, z, {goals[point]: reached}):
+        wanted, reached = _shortfall(compiled, given.numbers, z, goals[point])
+        if _works(compiled, given, z, {goals[point]: reached}):
             parts.append((wanted, reached))
-            limits |= dict.fromkeys(_limits_reached(opened, given, z[0]))
+            limits |= dict.fromkeys(_limits_reached(compiled, given, z[0]))
     within = f", within {' and '.join(list(limits)[:_MOST_NAMED])}" if limits else ""
     if len(parts) == 1:
         cause = f"No plan was found that meets {parts[0][0]}{within}. The nearest reaches {parts[0][1]}."
@@ -134,14 +136,14 @@ def _relax_one(opened: Opened, given: Problems, nearest: Points, goals: Array) -
     return f"{names} conflict{within}: no plan was found that meets them all. Relax {remedies}." if parts else None
 
 
-def _relax_several(opened: Opened, given: Problems, best: Points) -> str:
-    misses = opened.terrain.misses(opened.terrain.values(best.u, given.numbers, given.goal)[1], best.scales)[0]
+def _relax_several(compiled: CompiledModel, given: Problems, best: Points) -> str:
+    misses = compiled.nlp.misses(compiled.nlp.values(best.u, given.numbers, given.goal)[1], best.scales)[0]
     worst = {
-        i: _shortfall(opened, given.numbers, best.u, i) for i in np.argsort(-misses)[:_MOST_NAMED] if misses[i] > MET
+        i: _shortfall(compiled, given.numbers, best.u, i) for i in np.argsort(-misses)[:_MOST_NAMED] if misses[i] > MET
     }
     missed = "; ".join(f"{wanted} reaches {reached}" for wanted, reached in worst.values())
-    limits = _limits_reached(opened, given, best.u[0])[:_MOST_NAMED]
-    is_enough = _works(opened, given, best.u, {each: reached for each, (_, reached) in worst.items()})
+    limits = _limits_reached(compiled, given, best.u[0])[:_MOST_NAMED]
+    is_enough = _works(compiled, given, best.u, {each: reached for each, (_, reached) in worst.items()})
     return (
         f"No plan was found that meets every requirement, and giving up any one is not enough. At the nearest "
         f"point{', with ' + ' and '.join(limits) if limits else ''}: {missed}. "
@@ -149,18 +151,20 @@ def _relax_several(opened: Opened, given: Problems, best: Points) -> str:
     )
 
 
-def conflict(opened: Opened, given: Problems, best: Points, nearest: Points, goals: Array, evidence: str) -> Verdict:
+def conflict(
+    compiled: CompiledModel, given: Problems, best: Points, nearest: Points, goals: Array, evidence: str
+) -> Verdict:
     """Give the verdict for one problem in which no feasible plan was found. `evidence` describes that search."""
     if (crossed := np.flatnonzero(given.low[0] > given.high[0])).size:
-        text = f"The lower bound of {opened.terrain.names[crossed[0]]} is above its upper bound. Change one."
+        text = f"The lower bound of {compiled.nlp.names[crossed[0]]} is above its upper bound. Change one."
         return Verdict("infeasible", text, "a proof: two bounds cross")
-    floor = given.numbers[0, opened.program.parameter_names.index("unreliability_floor")]
-    if _unreliability(opened, given.numbers, best.u) < floor / 2:
+    floor = given.numbers[0, compiled.program.parameter_names.index("unreliability_floor")]
+    if _unreliability(compiled, given.numbers, best.u) < floor / 2:
         return Verdict("infeasible", _PAST_FLOOR, evidence)
     if not np.isfinite(best.value).all():
         return Verdict("failed", _UNDEFINED)
-    reached = _unreliability(opened, given.numbers, nearest.u)
+    reached = _unreliability(compiled, given.numbers, nearest.u)
     if ((reached < _IMPRECISE) & (reached > 2 * floor) & (nearest.violation <= MET)).any():
         return Verdict("failed", "A plan, if there is one, lies at a λ too near zero to compute. Relax a target.")
-    advice = _relax_one(opened, given, nearest, goals) or _relax_several(opened, given, best)
+    advice = _relax_one(compiled, given, nearest, goals) or _relax_several(compiled, given, best)
     return Verdict("infeasible", advice, evidence)

@@ -12,11 +12,11 @@ from releaseopt.data.arrays import Array
 from releaseopt.solvers.attempts import AGREEMENT, FEASIBILITY
 from releaseopt.solvers.backends.ipopt import TUNING
 from releaseopt.solvers.bridge.methods import CONVERGED, condition_of, options_for
-from releaseopt.solvers.bridge.nlpsol import Ending
+from releaseopt.solvers.bridge.nlpsol import NlpResult
 from releaseopt.solvers.bridge.program import Job, Program
-from releaseopt.solvers.general.models import Opened
-from releaseopt.solvers.general.searching.terrain import MET, OBJECTIVE, Points, Problems
-from releaseopt.solvers.general.space import Requirement
+from releaseopt.solvers.general.compiled_model import CompiledModel
+from releaseopt.solvers.general.reduced_space import Constraint
+from releaseopt.solvers.general.scanning.search_problem import MET, OBJECTIVE, Points, Problems
 
 _ROOM = 1e-10  # given to requirements that leave IPOPT no interior
 # From a point that is optimal already; from a guess; and with room to spare.
@@ -32,8 +32,10 @@ COLD = {"nlp_scaling_method": "none", "mu_init": 0.1, "compl_inf_tol": 1e-14, "m
 JobChange = Callable[[Job], Job]
 
 
-def has_converged(endings: Array) -> Array:
-    return np.array([bool(each) and condition_of("ipopt", each.status) == CONVERGED for each in endings], dtype=bool)
+def has_converged(nlp_results: Array) -> Array:
+    return np.array(
+        [bool(each) and condition_of("ipopt", each.status) == CONVERGED for each in nlp_results], dtype=bool
+    )
 
 
 @lru_cache(maxsize=16)
@@ -42,7 +44,7 @@ def _with_weighted_objective(program: Program) -> Program:
     return program.variant(f=ca.dot(weights, ca.vertcat(program.x, program.g)), p=ca.vertcat(program.p, weights))
 
 
-def _aimed_at(job: Job, goal: Requirement) -> Job:
+def _aimed_at(job: Job, goal: Constraint) -> Job:
     """Change a job to come as near as it can to one requirement, in place of meeting it."""
     position = goal.position + (0 if goal.is_bound else len(job.start))
     sizes = np.concatenate([job.sizes, job.row_sizes])
@@ -54,52 +56,54 @@ def _aimed_at(job: Job, goal: Requirement) -> Job:
     return replace(job, program=program, numbers=numbers, goal_size=sizes[[position]], **{name: limits})
 
 
-def local_jobs(opened: Opened, given: Problems, z: Array) -> list[Job]:
+def local_jobs(compiled: CompiledModel, given: Problems, z: Array) -> list[Job]:
     """Make a local solver's job at each start, within the problem's limits and with its goal."""
-    space, made = opened.space, []
-    for job, goal, low, high in zip(opened.sizing.jobs(given, z), given.goal, given.low, given.high, strict=True):
+    space, made = compiled.space, []
+    for job, goal, low, high in zip(compiled.scaling.jobs(given, z), given.goal, given.low, given.high, strict=True):
         for limits in (job.low, job.high, job.start):
             limits[space.decisions] = np.where(low == high, low, limits[space.decisions])
-        job = job if goal == OBJECTIVE else _aimed_at(job, space.requirements[goal])
-        made.append(opened.sizing.presolved(job))
+        job = job if goal == OBJECTIVE else _aimed_at(job, space.constraints[goal])
+        made.append(compiled.scaling.presolved(job))
     return made
 
 
-def judged(opened: Opened, given: Problems, owner: Array, start: Array, stated: Array, jobs: list[Job]) -> Points:
+def judged(
+    compiled: CompiledModel, given: Problems, owner: Array, start: Array, stated: Array, jobs: list[Job]
+) -> Points:
     """Evaluate a solver's decisions, once they are moved onto the limits that they cross or were held off."""
-    decisions, low, high = opened.space.decisions, given.low, given.high
+    decisions, low, high = compiled.space.decisions, given.low, given.high
     sizes, job_low, job_high = (
         np.array([getattr(job, name)[decisions] for job in jobs]) for name in ("sizes", "low", "high")
     )
-    whole = np.where(opened.terrain.integers, np.round(stated), stated)
+    whole = np.where(compiled.nlp.integers, np.round(stated), stated)
     crossing = np.maximum(np.maximum(low - stated, stated - high) / sizes, np.abs(whole - stated) / 10)
     z = np.clip(whole, low, high)
     # An interior-point method ends a hair inside the limits that bind.
     is_held = (job_low == job_high) & (np.abs(z - start) <= 2e-3 * sizes)
     drift = np.where((start <= low) | (start >= high), np.abs(z - start) / sizes, np.inf)
     stays = (drift <= 1e-9) | (is_held & np.isfinite(drift))
-    points = opened.terrain.evaluated(given, owner, np.where(stays, start, z))
+    points = compiled.nlp.evaluated(given, owner, np.where(stays, start, z))
     # It ends further inside a limit at which the objective is flat, so the limit itself is tried too.
     if ((is_near := drift <= 1e-3) & ~stays).any():
-        back = opened.terrain.evaluated(given, owner, np.where(stays | is_near, start, z))
+        back = compiled.nlp.evaluated(given, owner, np.where(stays | is_near, start, z))
         no_worse = np.flatnonzero((back.value <= points.value) & (back.violation <= np.maximum(points.violation, MET)))
         points.put(no_worse, back.take(no_worse))
     points.violation = np.nan_to_num(np.maximum(points.violation, crossing.max(axis=1, initial=0)), nan=np.inf)
     return points
 
 
-def _multipliers(opened: Opened, ending: Ending) -> list[float]:
+def _multipliers(compiled: CompiledModel, nlp_result: NlpResult) -> list[float]:
     """Give the multiplier of each requirement's excess."""
     found = []
-    for each in opened.space.requirements:
-        multiplier = (ending.lam_x if each.is_bound else ending.lam_g)[each.position]
-        multiplier *= ending.x[each.position] if each.in_logs else 1
+    for each in compiled.space.constraints:
+        multiplier = (nlp_result.lam_x if each.is_bound else nlp_result.lam_g)[each.position]
+        multiplier *= nlp_result.x[each.position] if each.in_logs else 1
         found.append(max(each.side * multiplier, 0) if each.side else multiplier)
     return found
 
 
 def solve_from(
-    opened: Opened,
+    compiled: CompiledModel,
     given: Problems,
     owner: Array,
     z: Array,
@@ -108,27 +112,29 @@ def solve_from(
     changed: JobChange = lambda job: job,
 ) -> Points:
     """Run IPOPT once for each of the `given` problems, from the decisions `z`."""
-    jobs, options = local_jobs(opened, given, z), options_for("ipopt", time_limit, False, tuning)
-    endings = [changed(job).run("ipopt", options) for job in jobs]
-    points = judged(opened, given, owner, z, np.array([each.x[opened.space.decisions] for each in endings]), jobs)
-    points.ending[:], points.multipliers[:] = endings, [_multipliers(opened, each) for each in endings]
+    jobs, options = local_jobs(compiled, given, z), options_for("ipopt", time_limit, False, tuning)
+    nlp_results = [changed(job).run("ipopt", options) for job in jobs]
+    points = judged(
+        compiled, given, owner, z, np.array([each.x[compiled.space.decisions] for each in nlp_results]), jobs
+    )
+    points.nlp_result[:], points.multipliers[:] = nlp_results, [_multipliers(compiled, each) for each in nlp_results]
     return points
 
 
 def polish(
-    opened: Opened, problems: Problems, best: Points, time_limit: float, changed: JobChange = lambda job: job
+    compiled: CompiledModel, problems: Problems, best: Points, time_limit: float, changed: JobChange = lambda job: job
 ) -> tuple[Points, Points]:
     """Confirm feasible points with IPOPT. Gives the better of each point and IPOPT's answer, and those answers."""
     given, answers = problems.take(best.owner), best.take(np.arange(len(best.owner)))
-    waiting = np.flatnonzero(~has_converged(best.ending))
+    waiting = np.flatnonzero(~has_converged(best.nlp_result))
     for tuning in (NEAR, _CAUTIOUS, RELAXED):
         if not len(waiting):
             break
         before = best.take(waiting)
-        after = solve_from(opened, given.take(waiting), before.owner, before.u, tuning, time_limit, changed)
+        after = solve_from(compiled, given.take(waiting), before.owner, before.u, tuning, time_limit, changed)
         answers.put(waiting, after)
         fell = (before.violation <= FEASIBILITY) & (after.value - before.value > AGREEMENT * np.abs(before.value))
-        waiting = waiting[~(has_converged(after.ending) & (after.violation <= FEASIBILITY) & ~fell)]
+        waiting = waiting[~(has_converged(after.nlp_result) & (after.violation <= FEASIBILITY) & ~fell)]
     known = best.take(np.arange(len(best.owner)))
     is_better = (answers.value <= best.value) | (best.violation > FEASIBILITY)
     better = np.flatnonzero((answers.violation <= FEASIBILITY) & is_better)

@@ -15,17 +15,17 @@ from releaseopt.solvers.attempts import FEASIBILITY, attempt_each, judge, reject
 from releaseopt.solvers.backends.in_process import attempt_at
 from releaseopt.solvers.bridge.bonmin import has_bonmin
 from releaseopt.solvers.general.comparison import comparisons
+from releaseopt.solvers.general.compiled_model import CompiledModel, models_for
 from releaseopt.solvers.general.evidence import infeasible_evidence, plan_evidence, search_caution
-from releaseopt.solvers.general.infeasibility import conflict, nearest_by_requirement
+from releaseopt.solvers.general.global_search import Found, SearchOptions, search, search_options
+from releaseopt.solvers.general.infeasibility import conflict, nearest_by_constraint
 from releaseopt.solvers.general.local import has_converged, judged, local_jobs, polish
-from releaseopt.solvers.general.models import Opened, models_for
 from releaseopt.solvers.general.multistart.integers import relaxation
-from releaseopt.solvers.general.proof.search import prove_each
-from releaseopt.solvers.general.search import Found, SearchOptions, search, search_options
-from releaseopt.solvers.general.searching.problems import problems_for
-from releaseopt.solvers.general.searching.terrain import MET, Points, Problems
-from releaseopt.solvers.general.unboundedness import runaways
-from releaseopt.solvers.interface import NUDGE, Attempt, Settings
+from releaseopt.solvers.general.proof.branch_and_bound import prove_each
+from releaseopt.solvers.general.scanning.instances import problems_for
+from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems
+from releaseopt.solvers.general.unboundedness import unbounded_verdicts
+from releaseopt.solvers.interface import NUDGE, Settings, SolverResult
 from releaseopt.solvers.plan import (
     DIAGNOSTICS,
     OBJECT_FIELDS,
@@ -50,105 +50,112 @@ _NO_BONMIN = (
 _OUT_OF_TIME = "The time limit ended the search before it found a feasible plan. Raise --time-limit."
 
 
-def require_capable(opened: Opened, settings: Settings) -> None:
+def require_capable(compiled: CompiledModel, settings: Settings) -> None:
     solver = settings.solver
     whole = [
-        name for name, is_whole in zip(opened.program.variable_names, opened.program.integers, strict=True) if is_whole
+        name
+        for name, is_whole in zip(compiled.program.variable_names, compiled.program.integers, strict=True)
+        if is_whole
     ]
     if solver == "reduced":
-        cause = "their source has been edited" if opened.structure.is_papers else "this case adds to them"
+        cause = "their source has been edited" if compiled.structure.is_papers else "this case adds to them"
         raise InputError(f"reduced knows only the paper's own equations, and {cause}. Use --solver ipopt.")
     if whole and not takes_integers(settings):
         raise InputError(f"{solver} cannot choose whole numbers, and {whole[0]} is one. Use --solver ipopt or scip.")
 
 
 def _seek_feasible(
-    opened: Opened, problems: Problems, found: Found, lacking: Points, options: SearchOptions
+    compiled: CompiledModel, problems: Problems, found: Found, lacking: Points, options: SearchOptions
 ) -> dict[int, Verdict]:
     """Search again where no point is feasible. Adds any plan to `found`, and gives the other problems' verdicts."""
-    nearest, goals, cut_short = nearest_by_requirement(opened, problems, lacking, options)
+    nearest, goals, cut_short = nearest_by_constraint(compiled, problems, lacking, options)
     # A point that meets the very requirement that was given up is feasible after all.
     met = nearest.take((nearest.violation <= MET) & (nearest.value <= 0))
     rescued, position = np.unique(met.owner, return_inverse=True)
     if len(rescued):
-        again = search(opened, problems.take(rescued), options, replace(met, owner=position))
+        again = search(compiled, problems.take(rescued), options, replace(met, owner=position))
         found.points = Points.joined(replace(again.points, owner=rescued[again.points.owner]), found.points)
         for row, effort in zip(rescued, again.efforts, strict=True):
             found.efforts[row] = effort
     best, verdicts = lacking.best(), {}
     for point in np.flatnonzero(~np.isin(best.owner, rescued))[:, None]:
         (row,), given = best.owner[point].tolist(), problems.take(best.owner[point])
-        mine, evidence = nearest.owner == row, infeasible_evidence(opened, found.efforts[row], options.scan_points)
+        mine, evidence = nearest.owner == row, infeasible_evidence(compiled, found.efforts[row], options.scan_points)
         if found.efforts[row].was_cut_short or row in cut_short:
             verdicts[row] = Verdict("failed", _OUT_OF_TIME)
         elif (
-            not found.lists_every_choice[row] and relaxation(opened, given, options.time_limit).violation <= FEASIBILITY
+            not found.lists_every_choice[row]
+            and relaxation(compiled, given, options.time_limit).violation <= FEASIBILITY
         ):
             verdicts[row] = Verdict("failed", _UNLISTED)
         else:
-            verdicts[row] = conflict(opened, given, best.take(point), nearest.take(mine), goals[mine], evidence)
+            verdicts[row] = conflict(compiled, given, best.take(point), nearest.take(mine), goals[mine], evidence)
     return verdicts
 
 
 def best_known(
-    opened: Opened, problems: Problems, options: SearchOptions
+    compiled: CompiledModel, problems: Problems, options: SearchOptions
 ) -> tuple[Found, Points, Points, dict[int, Verdict]]:
     """Search, and give for the problems with a plan the best known and IPOPT's answer, and for the others a verdict."""
-    found, verdicts = search(opened, problems, options), {}
+    found, verdicts = search(compiled, problems, options), {}
     points = found.points
     points.violation[(problems.low > problems.high)[points.owner].any(axis=1)] = np.inf
     lacking = points.take(~np.isin(points.owner, points.owner[points.violation <= FEASIBILITY]))
     if len(lacking.owner):
-        verdicts = _seek_feasible(opened, problems, found, lacking, options)
-    verdicts |= runaways(opened, problems, found.points)
+        verdicts = _seek_feasible(compiled, problems, found, lacking, options)
+    verdicts |= unbounded_verdicts(compiled, problems, found.points)
     best = found.points.take(~np.isin(found.points.owner, list(verdicts))).best()
-    return found, *polish(opened, problems, best, options.time_limit), verdicts
+    return found, *polish(compiled, problems, best, options.time_limit), verdicts
 
 
 def _by_the_solver(
-    opened: Opened, given: Problems, known: Points, settings: Settings
-) -> tuple[list[Attempt], Points, Array]:
+    compiled: CompiledModel, given: Problems, known: Points, settings: Settings
+) -> tuple[list[SolverResult], Points, Array]:
     is_naive, is_local = settings.start == "naive", not is_global(settings)
-    start = np.where(opened.terrain.integers, known.u, given.start) if is_naive and is_local else known.u
-    chooses_integers = opened.program.integers.any() and settings.solver != "ipopt"
+    start = np.where(compiled.nlp.integers, known.u, given.start) if is_naive and is_local else known.u
+    chooses_integers = compiled.program.integers.any() and settings.solver != "ipopt"
     jobs = (
-        local_jobs(opened, given, start)
+        local_jobs(compiled, given, start)
         if is_local and not chooses_integers
-        else opened.sizing.jobs(given, start, local=False)
+        else compiled.scaling.jobs(given, start, local=False)
     )
-    follows = np.isin(np.arange(len(opened.program.variables)), list(opened.space.equations))
+    follows = np.isin(np.arange(len(compiled.program.variables)), list(compiled.space.equations))
     ready = [
         replace(job, start=np.clip(job.start * (1 + NUDGE * follows), job.low, job.high))
         if is_local
-        else replace(job, program=opened.plain)
+        else replace(job, program=compiled.plain)
         for job in jobs
     ]
     attempts, setup = attempt_each(solver_module(settings.solver).attempt, ready, settings)
     stated = np.array(
-        [[each.decisions.get(name, np.nan) for name in opened.terrain.names] for each in attempts], dtype=float
+        [[each.decisions.get(name, np.nan) for name in compiled.nlp.names] for each in attempts], dtype=float
     )
-    return attempts, judged(opened, given, known.owner, known.u, stated, jobs), setup
+    return attempts, judged(compiled, given, known.owner, known.u, stated, jobs), setup
 
 
-def _checked(opened: Opened, given: Problems, known: Points, answers: Points, settings: Settings) -> Columns:
-    program = opened.program
+def _checked(compiled: CompiledModel, given: Problems, known: Points, answers: Points, settings: Settings) -> Columns:
+    program = compiled.program
     if settings.solver == "ipopt" and settings.start == "computed" and not (settings.options or settings.log):
-        attempts, found, setup = [attempt_at("ipopt", program, each) for each in answers.ending], answers, np.zeros(1)
+        attempts, found, setup = (
+            [attempt_at("ipopt", program, each) for each in answers.nlp_result],
+            answers,
+            np.zeros(1),
+        )
     elif settings.solver == "scip":
-        attempts, found, setup = prove_each(solver_module("scip").solve_model, opened, given, known, settings)
+        attempts, found, setup = prove_each(solver_module("scip").solve_model, compiled, given, known, settings)
         better = np.flatnonzero((found.violation <= FEASIBILITY) & (found.value < known.value))
         known.put(better, found.take(better))
-        answers.put(sharp := np.flatnonzero([each is not None for each in found.ending]), found.take(sharp))
+        answers.put(sharp := np.flatnonzero([each is not None for each in found.nlp_result]), found.take(sharp))
     else:
-        attempts, found, setup = _by_the_solver(opened, given, known, settings)
-    sizes = opened.objective_sizes(given, known.u, known.value)
+        attempts, found, setup = _by_the_solver(compiled, given, known, settings)
+    sizes = compiled.objective_sizes(given, known.u, known.value)
     # IPOPT's multipliers belong to a plan only if it converged on the same peak.
     same = np.abs(answers.value - found.value) <= 1e-5 * sizes
-    is_usable = same & has_converged(answers.ending)
-    endings = [each if usable else None for each, usable in zip(answers.ending, is_usable, strict=True)]
+    is_usable = same & has_converged(answers.nlp_result)
+    nlp_results = [each if usable else None for each, usable in zip(answers.nlp_result, is_usable, strict=True)]
     scales = np.where(np.isfinite(found.violation)[:, None], found.scales, known.scales)
     results = blank_results(len(attempts), settings.solver, "optimal")
-    results |= opened.readout.results(found.u, given.numbers, scales, endings, answers.u)
+    results |= compiled.postsolve.results(found.u, given.numbers, scales, nlp_results, answers.u)
     results |= {"reached_profit": results["profit"].copy(), "reached_merit": -found.value, "known_merit": -known.value}
     results |= {"merit_scale": sizes, "violation": found.violation, "setup_seconds": np.zeros(len(attempts)) + setup}
     alternative = "scip" if program.integers.any() else "uno" if settings.solver == "ipopt" else "ipopt"
@@ -156,24 +163,24 @@ def _checked(opened: Opened, given: Problems, known: Points, answers: Points, se
     return results
 
 
-def _solve(opened: Opened, numbers: Columns, settings: Settings, options: SearchOptions) -> Columns:
+def _solve(compiled: CompiledModel, numbers: Columns, settings: Settings, options: SearchOptions) -> Columns:
     began, count = perf_counter(), len(numbers["initial_faults"])
-    problems = problems_for(opened.terrain, opened.program.numbers(numbers))
-    found, known, answers, verdicts = best_known(opened, problems, options)
+    problems = problems_for(compiled.nlp, compiled.program.numbers(numbers))
+    found, known, answers, verdicts = best_known(compiled, problems, options)
     if settings.solver == "ipopt" and not found.lists_every_choice.all() and not has_bonmin():
         verdicts |= dict.fromkeys(np.flatnonzero(~found.lists_every_choice).tolist(), Verdict("failed", _NO_BONMIN))
     searching = (perf_counter() - began) / count
     results = blank_results(count, settings.solver) | {"evidence": blank(count, object)}
     if len(known.owner):
-        fill(results, known.owner, _checked(opened, problems.take(known.owner), known, answers, settings))
+        fill(results, known.owner, _checked(compiled, problems.take(known.owner), known, answers, settings))
         results["setup_seconds"] += searching
-        for name, values in comparisons(opened, problems, found, options.time_limit).items():
+        for name, values in comparisons(compiled, problems, found, options.time_limit).items():
             results[name] = np.where(results["status"] == "optimal", values, np.nan)
     for row in np.flatnonzero(results["status"] == "optimal").tolist():
         if not np.isnan(results["bound"][row]):
             results["evidence"][row] = PROVEN
             continue
-        evidence = plan_evidence(opened, found.efforts[row], options.scan_points)
+        evidence = plan_evidence(compiled, found.efforts[row], options.scan_points)
         results["evidence"][row] = f"{evidence}; scip proved no bound" if settings.solver == "scip" else evidence
         if text := search_caution(found.efforts[row]):
             caution(results, np.arange(count) == row, text)
@@ -183,7 +190,7 @@ def _solve(opened: Opened, numbers: Columns, settings: Settings, options: Search
     return results
 
 
-def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: Settings) -> None:
+def _at_earliest(compiled: CompiledModel, numbers: Columns, results: Columns, settings: Settings) -> None:
     """The `time` objective leaves the other decisions loose, so they are now set for the most profit."""
     rows = np.flatnonzero(results["status"] == "optimal")
     numbers, time = take(numbers, rows), results["release_time"][rows]
@@ -191,10 +198,12 @@ def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: S
     time = np.where(
         time > numbers["release_time_min"], np.minimum(time * (1 + 1e-14), numbers["release_time_max"]), time
     )
-    free = tuple(name for name in opened.structure.free if name != "release_time")
-    then = replace(opened.structure, objective="cost" if NO_MARKET in opened.structure.terms else "profit", free=free)
-    solver = "scip" if opened.program.integers.any() and settings.solver == "scip" else "ipopt"
-    second = solve_open(
+    free = tuple(name for name in compiled.structure.free if name != "release_time")
+    then = replace(
+        compiled.structure, objective="cost" if NO_MARKET in compiled.structure.terms else "profit", free=free
+    )
+    solver = "scip" if compiled.program.integers.any() and settings.solver == "scip" else "ipopt"
+    second = solve_compiled(
         then,
         numbers | {"release_time": time},
         replace(settings, solver=solver, start="computed", options={}, log=False),
@@ -207,31 +216,29 @@ def _at_earliest(opened: Opened, numbers: Columns, results: Columns, settings: S
         first, then_chosen = results["details"][row], second["details"][position]
         binds = list(dict.fromkeys([*then_chosen.binds, *(name for name in first.binds if "release_time" in name)]))
         decisions = first.decisions | then_chosen.decisions
-        results["details"][row] = replace(
-            first, decisions=decisions, binds=binds, requirements=then_chosen.requirements
-        )
+        results["details"][row] = replace(first, decisions=decisions, binds=binds, constraints=then_chosen.constraints)
         kept = ("solver", "bound", "gap", "evidence", "details", *DIAGNOSTICS)
         for name in second:
             if name not in kept and not name.endswith("_shadow_price"):
                 results.setdefault(name, blank(len(results["status"]), float))[row] = second[name][position]
 
 
-def solve_open(structure: Structure, numbers: Columns, settings: Settings) -> Columns:
+def solve_compiled(structure: Structure, numbers: Columns, settings: Settings) -> Columns:
     options, settings = search_options(settings)
     count = len(numbers["initial_faults"])
     results = blank_results(count, settings.solver)
-    for served, opened in models_for(structure, numbers):
-        if isinstance(opened, InputError):
-            results["status"][served], results["message"][served] = "invalid", str(opened)
+    for served, compiled in models_for(structure, numbers):
+        if isinstance(compiled, InputError):
+            results["status"][served], results["message"][served] = "invalid", str(compiled)
             continue
-        require_capable(opened, settings)
-        results |= {name: blank(count, float) for name in opened.readout.added if name not in results}
+        require_capable(compiled, settings)
+        results |= {name: blank(count, float) for name in compiled.postsolve.added if name not in results}
         for first in range(0, len(served), _ROWS_AT_ONCE):
             index = served[first : first + _ROWS_AT_ONCE]
             some = take(numbers, index)
-            solved = _solve(opened, some, settings, options)
-            if structure.objective == "time" and opened.readout.goal == "release_time":
-                _at_earliest(opened, some, solved, settings)
+            solved = _solve(compiled, some, settings, options)
+            if structure.objective == "time" and compiled.postsolve.goal == "release_time":
+                _at_earliest(compiled, some, solved, settings)
             fill(results, index, solved)
     if isinstance(structure.growth, FormulaCurve):
         flaws = structure.growth.first_flaw(SimpleNamespace(structure=structure, **numbers))

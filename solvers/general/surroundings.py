@@ -10,9 +10,9 @@ from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.values import model_numbers
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.evaluator import Surroundings
-from releaseopt.solvers.general.models import model_of
-from releaseopt.solvers.general.searching.climb import climb
-from releaseopt.solvers.general.searching.problems import problems_for
+from releaseopt.solvers.general.compiled_model import model_of
+from releaseopt.solvers.general.scanning.instances import problems_for
+from releaseopt.solvers.general.scanning.sqp import sqp
 from releaseopt.solvers.plan import Plan
 
 _AT_ONCE = 256
@@ -25,31 +25,31 @@ class CompiledSurroundings(Surroundings):
         if case.objective == "time" and details.goal == "release_time":
             # Time against time would show nothing.
             case = case.replace(objective="cost" if plan.profit is None else "profit")
-        self._opened = model_of(case)
-        space, program, terrain = self._opened.space, self._opened.program, self._opened.terrain
-        self.goal, self.maximises = self._opened.readout.goal, program.sense < 0
+        self._compiled = model_of(case)
+        space, program, nlp = self._compiled.space, self._compiled.program, self._compiled.nlp
+        self.goal, self.maximises = self._compiled.postsolve.goal, program.sense < 0
         self._names = [program.variable_names[position] for position in space.decisions]
         self._z = np.array([[details.decisions[name] for name in self._names]])
-        self._numbers = program.numbers(model_numbers(columns_of(case), self._opened.structure))
-        _, value, excess, _, _ = space.evaluate(self._z, self._numbers)
+        self._numbers = program.numbers(model_numbers(columns_of(case), self._compiled.structure))
+        _, value, residual, _, _ = space.evaluate(self._z, self._numbers)
         self.at_plan = program.sense * value.item()
-        self._problem = problems_for(terrain, self._numbers)
-        self._slack = FEASIBILITY * self._problem.bound_size + 2 * terrain.misses(excess, np.ones(1))
+        self._problem = problems_for(nlp, self._numbers)
+        self._slack = FEASIBILITY * self._problem.bound_size + 2 * nlp.misses(residual, np.ones(1))
         # Whole numbers are not climbed, and nor are more decisions than the scan takes.
         others = [name for name in dict.fromkeys(self._names) if name != "release_time"]
-        loose = np.array(terrain.names)[~terrain.integers].tolist() if self._opened.scanned is terrain else []
+        loose = np.array(nlp.names)[~nlp.integers].tolist() if self._compiled.scanned is nlp else []
         self.replanned = [name for name in others if name in loose]
         self.held = [name for name in others if name not in loose]
 
     def can_move(self, name: str) -> bool:
         """Not if an equation gives it, or if the model's form depends on its value."""
-        is_number = name in self._opened.program.parameter_names and name not in self._opened.shaping
+        is_number = name in self._compiled.program.parameter_names and name not in self._compiled.shaping
         return is_number or name in self._names
 
     def limits(self, name: str) -> tuple[float, float]:
         if name not in self._names:
             return super().limits(name)
-        program = self._opened.program
+        program = self._compiled.program
         low, high = (each[0, program.variable_names.index(name)] for each in program.bounds(self._numbers)[:2])
         return low, high
 
@@ -59,26 +59,26 @@ class CompiledSurroundings(Surroundings):
             if name in self._names:
                 z[:, self._names.index(name)] = values
             else:
-                numbers[:, self._opened.program.parameter_names.index(name)] = values
+                numbers[:, self._compiled.program.parameter_names.index(name)] = values
             low, high = self.limits(name)
             allowed &= (values >= low) & (values <= high)
         return z, numbers, allowed
 
     def _judged(self, z: Array, numbers: Array) -> tuple[Array, Array, Array]:
-        space = self._opened.space
-        _, value, excess, _, _ = space.evaluate(z, numbers)
-        met = self._opened.terrain.misses(excess, np.ones(1)) <= self._slack
-        defined = np.isfinite(value[:, 0]) & met[:, [each.is_floor for each in space.requirements]].all(axis=1)
-        return np.where(defined, space.program.sense * value[:, 0], np.nan), defined & met.all(axis=1), excess
+        space = self._compiled.space
+        _, value, residual, _, _ = space.evaluate(z, numbers)
+        met = self._compiled.nlp.misses(residual, np.ones(1)) <= self._slack
+        defined = np.isfinite(value[:, 0]) & met[:, [each.is_floor for each in space.constraints]].all(axis=1)
+        return np.where(defined, space.program.sense * value[:, 0], np.nan), defined & met.all(axis=1), residual
 
     def _at_price(self, times: Array, price: float) -> tuple[Array, Array, dict[str, Array]]:
         """The objective, whether it is feasible, and each requirement's miss. Other decisions are as in the plan."""
         z, numbers, allowed = self._moved(len(times), {"release_time": times, "price": price})
-        values, feasible, excess = self._judged(z, numbers)
-        space = self._opened.space
-        beyond = np.where(space.is_equation, np.abs(excess), excess) - self._slack
+        values, feasible, residual = self._judged(z, numbers)
+        space = self._compiled.space
+        beyond = np.where(space.is_equation, np.abs(residual), residual) - self._slack
         misses: dict[str, Array] = {}
-        for each, miss in zip(space.requirements, beyond.T, strict=True):
+        for each, miss in zip(space.constraints, beyond.T, strict=True):
             if not each.is_floor:
                 name = re.sub(r"\[.*\]", "", each.label).lstrip(
                     "_"
@@ -99,9 +99,9 @@ class CompiledSurroundings(Surroundings):
         problems = self._problem.take(np.zeros(len(times), dtype=int))
         problems.numbers, loose = numbers, np.isin(self._names, self.replanned)
         low, high = np.where(loose, problems.low, z), np.where(loose, problems.high, z)
-        ends = climb(self._opened.terrain, problems, np.arange(len(times)), z, low=low, high=high)
-        climbed = np.where((ends.violation <= FEASIBILITY) & allowed, self._opened.program.sense * ends.value, np.nan)
-        return np.asarray((np.fmax if self.maximises else np.fmin)(found, climbed))
+        ends = sqp(self._compiled.nlp, problems, np.arange(len(times)), z, low=low, high=high)
+        solved = np.where((ends.violation <= FEASIBILITY) & allowed, self._compiled.program.sense * ends.value, np.nan)
+        return np.asarray((np.fmax if self.maximises else np.fmin)(found, solved))
 
     def best(self, times: Array) -> Array:
         """The objective after a climb from the plan's other decisions; NaN where that ends at no feasible plan."""

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.local import FAR, solve_from
-from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.hopping import DIVERGED
-from releaseopt.solvers.general.searching.climb import settle
-from releaseopt.solvers.general.searching.stations import stations
-from releaseopt.solvers.general.searching.terrain import Points, Problems, Terrain
+from releaseopt.solvers.general.scanning.search_problem import Points, Problems, SearchProblem
+from releaseopt.solvers.general.scanning.sqp import solve_with_held
+from releaseopt.solvers.general.scanning.time_grid import time_grid
 from releaseopt.solvers.interface import TIME_LIMIT
 from releaseopt.solvers.plan import Verdict
 
@@ -32,25 +32,25 @@ _AT_FLOOR = (
 )
 
 
-def _best_at_times(opened: Opened, given: Problems, u: Array, times: Array) -> Points:
+def _best_at_times(compiled: CompiledModel, given: Problems, u: Array, times: Array) -> Points:
     """Solve for the other decisions, with each point's release time moved and held."""
-    is_time, rows = np.arange(u.shape[1]) == opened.terrain.time, np.arange(len(u))
+    is_time, rows = np.arange(u.shape[1]) == compiled.nlp.time, np.arange(len(u))
     u = np.where(is_time, times[:, None], u)
-    if opened.scanned is opened.terrain:
-        return settle(opened.terrain, given, rows, u, is_time | opened.terrain.integers)
+    if compiled.scanned is compiled.nlp:
+        return solve_with_held(compiled.nlp, given, rows, u, is_time | compiled.nlp.integers)
     held = replace(given, low=np.where(is_time, u, given.low), high=np.where(is_time, u, given.high))
-    return solve_from(opened, held, rows, u, FAR, TIME_LIMIT)
+    return solve_from(compiled, held, rows, u, FAR, TIME_LIMIT)
 
 
-def _runs_off(terrain: Terrain, given: Problems, best: Points, moving: Array, outward: list[Array]) -> Array:
+def _runs_off(nlp: SearchProblem, given: Problems, best: Points, moving: Array, outward: list[Array]) -> Array:
     """Whether every point further out is as good as the best, while it is not all the same where the decision lies."""
 
     def gain(u: Array) -> Array:
-        value, excess = terrain.values(np.where(moving, u, best.u), given.numbers, given.goal)
-        feasible = terrain.misses(excess, best.scales).max(axis=1, initial=0) <= 1e-6
+        value, residual = nlp.values(np.where(moving, u, best.u), given.numbers, given.goal)
+        feasible = nlp.misses(residual, best.scales).max(axis=1, initial=0) <= 1e-6
         return np.where(feasible & np.isfinite(value), (best.value - value) / (np.abs(best.value) + 1e-300), np.nan)
 
-    is_integrated = terrain.space.hints.discount_rate is not None
+    is_integrated = nlp.space.hints.discount_rate is not None
     beyond = np.array([gain(u) for u in outward])
     before = np.array([gain(np.clip(u, given.low, given.high)) for u in (given.start, best.u / 2)])
     return np.asarray(
@@ -60,56 +60,56 @@ def _runs_off(terrain: Terrain, given: Problems, best: Points, moving: Array, ou
     )
 
 
-def _never_releases(opened: Opened, given: Problems, best: Points, last: Array) -> Array:
+def _never_releases(compiled: CompiledModel, given: Problems, best: Points, last: Array) -> Array:
     """The points that lie where discounting has levelled the objective, and that a far later release matches."""
-    terrain, names = opened.terrain, opened.program.parameter_names
-    if (name := terrain.space.hints.discount_rate) not in names:
+    nlp, names = compiled.nlp, compiled.program.parameter_names
+    if (name := nlp.space.hints.discount_rate) not in names:
         return np.array([], dtype=int)
-    rate, time = given.numbers[:, names.index(name)], best.u[:, terrain.time]
-    late = np.flatnonzero((rate * time > _PLATEAU) & np.isinf(given.high[:, terrain.time]))
+    rate, time = given.numbers[:, names.index(name)], best.u[:, nlp.time]
+    late = np.flatnonzero((rate * time > _PLATEAU) & np.isinf(given.high[:, nlp.time]))
     if not len(late):
         return late
-    is_time, value = np.arange(len(terrain.names)) == terrain.time, best.value[late]
+    is_time, value = np.arange(len(nlp.names)) == nlp.time, best.value[late]
     # The other decisions must follow: lateness, for one, grows with the release time.
     far = np.minimum(last, np.maximum(2 * time, 100 / rate))
     later, earlier = (
-        _best_at_times(opened, given.take(late), best.u[late], each[late])
-        for each in (far, np.maximum(given.low[:, terrain.time], 1 / rate))
+        _best_at_times(compiled, given.take(late), best.u[late], each[late])
+        for each in (far, np.maximum(given.low[:, nlp.time], 1 / rate))
     )
     noise = _QUADRATURE_NOISE * np.abs(value)
     is_level = (earlier.violation <= 1e-6) & (earlier.value <= value + noise)
     # So far out that no step can be taken, it is enough that the objective has stopped changing.
     behind = np.where(is_time, best.u - 2 / rate[:, None], best.u)[late]
-    is_still = np.abs(terrain.values(behind, given.numbers[late], given.goal[late])[0] - value) <= noise
+    is_still = np.abs(nlp.values(behind, given.numbers[late], given.goal[late])[0] - value) <= noise
     is_matched = (later.violation <= 1e-6) & (later.value <= value + noise)
     return np.asarray(late[(is_matched | (is_still & (rate * time > 4 * _PLATEAU)[late])) & ~is_level])
 
 
-def _is_attained(terrain: Terrain, given: Problems, u: Array, moving: Array, sign: int) -> bool:
+def _is_attained(nlp: SearchProblem, given: Problems, u: Array, moving: Array, sign: int) -> bool:
     """Tell whether the objective worsens again far out, or stops changing at a step or a kink.
 
     Its slope shows that long after rounding has levelled its value.
     """
     ladder = np.where(moving, given.start + sign * given.typical * 1.2 ** np.arange(-20, 120)[:, None], u)
-    (gradient,) = terrain.gradient(ladder, given.numbers.repeat(len(ladder), axis=0))
+    (gradient,) = nlp.gradient(ladder, given.numbers.repeat(len(ladder), axis=0))
     slopes = sign * (gradient * np.abs(ladder))[:, moving].sum(axis=1)
     slopes = slopes[~np.isnan(slopes)]
     last = slopes[np.abs(slopes) > 1e-250][-1:]
-    size = np.abs(terrain.values(u[None], given.numbers, given.goal)[0])
-    levels_abruptly = not terrain.space.program.is_smooth and not slopes[-1:].any() and (last < -1e-9 * size).all()
+    size = np.abs(nlp.values(u[None], given.numbers, given.goal)[0])
+    levels_abruptly = not nlp.space.program.is_smooth and not slopes[-1:].any() and (last < -1e-9 * size).all()
     return bool((last > 0).any() or levels_abruptly)
 
 
-def _follows_for_ever(opened: Opened, given: Problems, best: Points, is_open: Array) -> Array:
+def _follows_for_ever(compiled: CompiledModel, given: Problems, best: Points, is_open: Array) -> Array:
     """Select the late points that a far later release matches once the decisions that equations tie to it follow."""
-    terrain = opened.terrain
-    time = best.u[:, terrain.time]
-    late = np.flatnonzero(is_open & (time > 10 * given.typical[:, terrain.time]))
-    if not len(late) or not (terrain.uses[:, terrain.time] & (terrain.uses.sum(axis=1) > 1)).any():
+    nlp = compiled.nlp
+    time = best.u[:, nlp.time]
+    late = np.flatnonzero(is_open & (time > 10 * given.typical[:, nlp.time]))
+    if not len(late) or not (nlp.uses[:, nlp.time] & (nlp.uses.sum(axis=1) > 1)).any():
         return late[:0]
     given, u, value = given.take(late), best.u[late], best.value[late]
     later, far_later, earlier = (
-        _best_at_times(opened, given, u, np.maximum(factor * time[late], given.low[:, terrain.time]))
+        _best_at_times(compiled, given, u, np.maximum(factor * time[late], given.low[:, nlp.time]))
         for factor in (2, 10, 0.01)
     )
     is_matched = [
@@ -118,37 +118,37 @@ def _follows_for_ever(opened: Opened, given: Problems, best: Points, is_open: Ar
     return np.asarray(late[is_matched[0] & is_matched[1] & ~is_matched[2]])
 
 
-def runaways(opened: Opened, problems: Problems, found: Points) -> dict[int, Verdict]:
+def unbounded_verdicts(compiled: CompiledModel, problems: Problems, found: Points) -> dict[int, Verdict]:
     """Give a verdict for each problem that has no best plan. A later cause overrides an earlier one."""
-    terrain = opened.terrain
+    nlp = compiled.nlp
     found = found.take(found.violation <= 1e-6)
     best = found.best()
     given = problems.take(best.owner)
     verdicts: dict[int, Verdict] = {}
-    size, coordinates = np.maximum(np.abs(best.u), given.typical), np.arange(len(terrain.names))
-    is_time = coordinates == terrain.time
-    if terrain.time is not None and len(best.owner):
-        times = stations(terrain, given, best.u, with_turns=False)
+    size, coordinates = np.maximum(np.abs(best.u), given.typical), np.arange(len(nlp.names))
+    is_time = coordinates == nlp.time
+    if nlp.time is not None and len(best.owner):
+        times = time_grid(nlp, given, best.u, with_breakpoints=False)
         is_open = is_time & (np.nanmax(times, axis=1, keepdims=True) < given.high)
         # The last of all may have no value: a reliability_cost of zero times a λ^(−m) that has overflowed.
         line, each = (
             np.where(is_time, times[:, :, None], best.u[:, None]),
             given.take(np.arange(len(times)).repeat(times.shape[1])),
         )
-        values = terrain.values(line.reshape(-1, len(is_time)), each.numbers, each.goal)[0].reshape(times.shape)
+        values = nlp.values(line.reshape(-1, len(is_time)), each.numbers, each.goal)[0].reshape(times.shape)
         last = np.where(np.isfinite(values) & np.isfinite(times), times, 0).max(axis=1, keepdims=True)
         last = np.maximum(last, best.u[:, is_time])
-        endless = _runs_off(terrain, given, best, is_open, [last])
-        if opened.scanned is not terrain and terrain.space.hints.discount_rate is None:
-            endless[_follows_for_ever(opened, given, best, is_open.any(axis=1) & ~endless)] = True
-        for row in np.flatnonzero(endless).tolist():
-            if not (opened.pieces and _is_attained(terrain, given.take(np.array([row])), best.u[row], is_time, 1)):
+        never_stops = _runs_off(nlp, given, best, is_open, [last])
+        if compiled.scanned is not nlp and nlp.space.hints.discount_rate is None:
+            never_stops[_follows_for_ever(compiled, given, best, is_open.any(axis=1) & ~never_stops)] = True
+        for row in np.flatnonzero(never_stops).tolist():
+            if not (compiled.pieces and _is_attained(nlp, given.take(np.array([row])), best.u[row], is_time, 1)):
                 verdicts[best.owner[row].item()] = Verdict("unbounded", _NEVER_STOPS)
-        put_off = _never_releases(opened, given, best, last[:, 0])
+        put_off = _never_releases(compiled, given, best, last[:, 0])
         verdicts |= dict.fromkeys(best.owner[put_off].tolist(), Verdict("unbounded", _NEVER_RELEASES))
-    floors = [i for i, each in enumerate(terrain.space.requirements) if each.is_floor]
-    _, excess = terrain.values(found.u, problems.numbers[found.owner], problems.goal[found.owner])
-    pressed = (excess[:, floors] > -0.05) & (found.multipliers[:, floors] > 1e-9 * np.abs(found.value[:, None]))
+    floors = [i for i, each in enumerate(nlp.space.constraints) if each.is_floor]
+    _, residual = nlp.values(found.u, problems.numbers[found.owner], problems.goal[found.owner])
+    pressed = (residual[:, floors] > -0.05) & (found.multipliers[:, floors] > 1e-9 * np.abs(found.value[:, None]))
     verdicts |= dict.fromkeys(found.owner[pressed.any(axis=1)].tolist(), Verdict("failed", _AT_FLOOR))
     for sign, limit in ((1, given.high), (-1, given.low)):
         is_open, outward = np.isinf(limit) & ~is_time, [best.u + sign * far * size for far in _FAR]
@@ -159,11 +159,13 @@ def runaways(opened: Opened, problems: Problems, found: Points) -> dict[int, Ver
             huge = (moving & (sign * best.u > DIVERGED * given.typical)).any(axis=1) | (
                 moving.any(axis=1) & (best.value < -1e150)
             )
-            for row in np.flatnonzero(huge | _runs_off(terrain, given, best, moving, outward)).tolist():
-                if _is_attained(terrain, given.take(np.array([row])), best.u[row], moving[row], sign):
+            for row in np.flatnonzero(huge | _runs_off(nlp, given, best, moving, outward)).tolist():
+                if _is_attained(nlp, given.take(np.array([row])), best.u[row], moving[row], sign):
                     continue
-                names = " and ".join(np.array(terrain.names)[moving[row]][:4])
+                names = " and ".join(np.array(nlp.names)[moving[row]][:4])
                 remedy = "Set min_sales or price_max" if names == "price" else "Give it a bound, or a cost"
-                text = f"The objective keeps improving as {names} runs off to {'-' * (sign < 0)}infinity. {remedy}."
+                text = (
+                    f"The objective keeps improving as {names} runs off to {'-' if sign < 0 else ''}infinity. {remedy}."
+                )
                 verdicts[best.owner[row].item()] = Verdict("unbounded", text)
     return verdicts

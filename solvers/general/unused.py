@@ -8,20 +8,20 @@ import pyomo.environ as pyo
 
 from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.model.profit import QUANTITIES
-from releaseopt.solvers.general.space import Space
+from releaseopt.solvers.general.reduced_space import ReducedSpace
 
 
 def _symbols(expression: Any) -> set[int]:
     return {each.element_hash() for each in ca.symvar(expression)}
 
 
-def _depended_on(space: Space, parts: Iterable[Any]) -> list[set[int]]:
+def _depended_on(space: ReducedSpace, parts: Iterable[Any]) -> list[set[int]]:
     (decided,) = space.decided(space.program.symbols(parts))
     return [_symbols(each) for each in decided.elements()]
 
 
 def arbitrary_parts(
-    space: Space, built_in: set[str], parts: list[Any], in_force: Iterable[bool]
+    space: ReducedSpace, built_in: set[str], parts: list[Any], in_force: Iterable[bool]
 ) -> tuple[list[bool], list[bool]]:
     """For each of some Vars and Expressions, and for each requirement, whether it rests on an unused decision.
 
@@ -33,8 +33,8 @@ def arbitrary_parts(
     used = _symbols(space.f).union(*_depended_on(space, theirs))
     (time,) = _depended_on(space, [model.release_time])
     if time <= used:
-        return [False] * len(parts), [False] * len(space.requirements)
-    free, rows = _symbols(space.z), [_symbols(each) for each in space.excess.elements()]
+        return [False] * len(parts), [False] * len(space.constraints)
+    free, rows = _symbols(space.z), [_symbols(each) for each in space.residual.elements()]
     ties = [row for row, holds in zip(rows, in_force, strict=True) if holds]
     while linked := [row for row in ties if row & used & free and not row <= used]:
         used = used.union(*linked)

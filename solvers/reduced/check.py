@@ -10,13 +10,13 @@ from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.model.profit import QUANTITIES
 from releaseopt.solvers.attempts import FEASIBILITY, judge, objection, reject
-from releaseopt.solvers.interface import Attempt, Settings
+from releaseopt.solvers.interface import Settings, SolverResult
 from releaseopt.solvers.plan import blank_results, note_no_sales
 from releaseopt.solvers.reduced import limits
 from releaseopt.solvers.reduced.evaluate import Plans, evaluate, merit
 from releaseopt.solvers.reduced.multipliers import shadow_prices
+from releaseopt.solvers.reduced.nested_search import released_at, search
 from releaseopt.solvers.reduced.rows import Rows
-from releaseopt.solvers.reduced.search import released_at, search
 
 
 def merit_scale(m: Plans) -> Array:
@@ -87,7 +87,7 @@ def _best_at_release(found: Plans, missed: Array) -> Plans:
     return evaluate(found.having(**settled))
 
 
-def checked_attempts(known: Plans, attempts: Sequence[Attempt], settings: Settings) -> Columns:
+def checked_attempts(known: Plans, attempts: Sequence[SolverResult], settings: Settings) -> Columns:
     """Results for any other solver. No claim is passed on that the closed forms or `known` refute."""
     stated = {
         name: np.array([a.decisions.get(name, held) for a, held in zip(attempts, _fixed(known, name), strict=True)])

@@ -24,7 +24,7 @@ def details_at(columns: Columns, results: Columns, row: int) -> Details:
         maximises=objective == "profit",
         decisions={name: results[name][row].item() for name in free},
         binds=binds,
-        requirements=[
+        constraints=[
             Reached(name, 1 if name.startswith("max") else -1, given[name], reached[name], name in binds)
             for name in _TARGETS
         ],

@@ -16,8 +16,8 @@ from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.reduced.check import violation
 from releaseopt.solvers.reduced.evaluate import evaluate, time_at
 from releaseopt.solvers.reduced.multipliers import log_slopes, multipliers
+from releaseopt.solvers.reduced.nested_search import search
 from releaseopt.solvers.reduced.rows import rows_from, rows_of
-from releaseopt.solvers.reduced.search import search
 from releaseopt.solvers.reduced.timing import at_best_price
 
 

@@ -11,7 +11,7 @@ from releaseopt.model.build import build
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.structure import Structure
 from releaseopt.solvers.bridge.program import Job, Program, jobs
-from releaseopt.solvers.interface import NUDGE, Attempt
+from releaseopt.solvers.interface import NUDGE, SolverResult
 from releaseopt.solvers.reduced.start import Start
 
 
@@ -69,7 +69,7 @@ def jobs_for(start: Start, computed: bool, plain: bool) -> Iterator[Job]:
     )
 
 
-def stated_decisions(start: Start, attempts: list[Attempt]) -> list[Attempt]:
+def stated_decisions(start: Start, attempts: list[SolverResult]) -> list[SolverResult]:
     """With a time that was held off zero put back."""
     near_zero = (start.least_time * (1 + 1e-6) + 1e-9 * start.release_time_size).tolist()
     return [

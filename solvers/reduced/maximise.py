@@ -101,8 +101,8 @@ def maximise(objectives: Objectives, spacing: Spacing, cells: Array) -> tuple[Ar
         whose = owner[some]
         points[some] = spacing(whose, shares[some])
         scan[some] = _known(objectives(whose)(points[some]))
-    height, best = np.maximum.reduceat(scan, first), points[first]
-    highest = np.flatnonzero(scan == height[owner])
+    best_value, best = np.maximum.reduceat(scan, first), points[first]
+    highest = np.flatnonzero(scan == best_value[owner])
     best[owner[highest]] = points[highest]
     before, after, noise = np.roll(scan, 1), np.roll(scan, -1), _NOISE * np.abs(scan)
     is_peak = scan >= np.maximum(before, after)
@@ -113,9 +113,9 @@ def maximise(objectives: Objectives, spacing: Spacing, cells: Array) -> tuple[Ar
     middle = np.flatnonzero(is_peak & (scan - np.minimum(before, after) > noise))
     if len(middle):
         bracket, whose = middle + np.arange(-1, 2)[:, None], owner[middle]
-        peaks, heights = _polish(objectives, whose, points[bracket], scan[bracket])
-        np.maximum.at(height, whose, heights)
-        winners = heights == height[whose]
+        peaks, peak_values = _polish(objectives, whose, points[bracket], scan[bracket])
+        np.maximum.at(best_value, whose, peak_values)
+        winners = peak_values == best_value[whose]
         best[whose[winners]] = peaks[winners]
-    tie = height - _NOISE * np.abs(height)
-    return np.where(scan[first] >= tie, points[first], np.where(scan[last] >= tie, points[last], best)), height
+    tie = best_value - _NOISE * np.abs(best_value)
+    return np.where(scan[first] >= tie, points[first], np.where(scan[last] >= tie, points[last], best)), best_value

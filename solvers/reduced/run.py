@@ -14,18 +14,18 @@ from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import blank_results
 from releaseopt.solvers.reduced.check import checked_attempts, checked_search
 from releaseopt.solvers.reduced.evaluate import Plans
-from releaseopt.solvers.reduced.infeasible import conflicts
+from releaseopt.solvers.reduced.infeasibility import conflicts
+from releaseopt.solvers.reduced.nested_search import density_for, search
 from releaseopt.solvers.reduced.rows import Rows
-from releaseopt.solvers.reduced.search import density_for, search
 from releaseopt.solvers.reduced.start import plain_start, prepared
-from releaseopt.solvers.reduced.unbounded import runaways
+from releaseopt.solvers.reduced.unboundedness import unbounded_verdicts
 from releaseopt.solvers.registry import is_global, solver_module
 
 
 def _by_another_solver(known: Plans, settings: Settings) -> Columns:
     module, computed = solver_module(settings.solver), settings.start == "computed"
     if settings.solver == "scip":
-        from releaseopt.solvers.reduced.proof.search import prove
+        from releaseopt.solvers.reduced.proof.branch_and_bound import prove
 
         # SCIP takes no start, but its ranges and scaling need a feasible plan.
         start = prepared(known)
@@ -63,7 +63,7 @@ def solve_rows(rows: Rows, settings: Settings) -> Columns:
     seconds_each = (perf_counter() - began) / len(index)
     if is_reduced and settings.log:
         print(f"reduced: {len(index)} scenario(s), {seconds_each:.3g} s each", file=sys.stderr)
-    bounded = _settle(results, index, runaways(known))
+    bounded = _settle(results, index, unbounded_verdicts(known))
     if bounded.any():
         known = known if bounded.all() else known.take(bounded)
         solved = checked_search(known, seconds_each, settings) if is_reduced else _by_another_solver(known, settings)

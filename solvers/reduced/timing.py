@@ -72,5 +72,5 @@ def best_time(
 
         return objective
 
-    y, height = maximise(objectives, spacing, cells)
-    return time_of(slice(None), y), height
+    y, value = maximise(objectives, spacing, cells)
+    return time_of(slice(None), y), value

@@ -12,7 +12,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.run import solve_columns
-from releaseopt.studies.running.lane import Lane
+from releaseopt.studies.running.worker import Worker
 
 CONNECT_SECONDS = 10
 SECONDS_WITHOUT_WORKERS = 120
@@ -35,26 +35,26 @@ class Processes(InProcess):
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._lanes = [Lane() for _ in range(size)]
-        self._idle: LifoQueue[Lane] = LifoQueue()
-        for lane in self._lanes:
-            self._idle.put(lane)
+        self._workers = [Worker() for _ in range(size)]
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
         self._threads = ThreadPoolExecutor(size)
 
     def _run(self, columns: Columns, settings: Settings) -> Columns:
-        lane = self._idle.get()
+        worker = self._idle.get()
         try:
-            return lane.solve(columns, settings)
+            return worker.solve(columns, settings)
         finally:
-            self._idle.put(lane)
+            self._idle.put(worker)
 
     def submit(self, columns: Columns, settings: Settings) -> Pending:
         return self._threads.submit(self._run, columns, settings).result
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        for lane in self._lanes:
-            lane.close()
+        for worker in self._workers:
+            worker.close()
 
 
 _this_thread = threading.local()
@@ -62,8 +62,8 @@ _this_thread = threading.local()
 
 def _solve_on_cluster(columns: Columns, settings: Settings) -> Columns:
     # Each of a Dask worker's threads has its own process, so a solver's crash never takes the worker down.
-    lane: Lane = vars(_this_thread).setdefault("lane", Lane())
-    return lane.solve(columns, settings)
+    worker: Worker = vars(_this_thread).setdefault("lane", Worker())
+    return worker.solve(columns, settings)
 
 
 class Cluster(InProcess):

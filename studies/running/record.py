@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from releaseopt.cases.case import Case, additions_of, parameters_of, values_of
-from releaseopt.cases.origin import Fitted, origin_of
+from releaseopt.cases.case_provenance import Fitted, provenance_of
 from releaseopt.data.tables.source import sha256_of
 from releaseopt.model.parameters.parameter import is_member
 from releaseopt.model.parameters.schema import LABELS, PARAMETERS
@@ -75,7 +75,7 @@ def make_record(
             {"name": each.name, "sha256": each.sha256, "source": each.source, "imported": each.imported}
             for each in extensions
         ]
-    if fitted := origin_of(case).fitted:
+    if fitted := provenance_of(case).fitted:
         record["faults"] = _fault_source(fitted)
     return dict(json.loads(json.dumps(record, default=str)))
 

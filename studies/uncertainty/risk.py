@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from releaseopt.cases.case import Case, columns_of, require_case
-from releaseopt.cases.origin import origin_of
-from releaseopt.cases.provenance import of_case
+from releaseopt.cases.case_provenance import provenance_of
+from releaseopt.cases.result_provenance import of_case
 from releaseopt.data.arrays import Array
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.errors import InputError, require_between
@@ -30,7 +30,7 @@ from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan, blank_results, fill
 from releaseopt.solvers.run import solve_case
 from releaseopt.studies.outputs import measure_of, outputs_of
-from releaseopt.studies.running.engine import Workers, solve_all
+from releaseopt.studies.running.tasks import Workers, solve_all
 from releaseopt.studies.uncertainty.safety import released_later, reliability_targets, targets_in_words
 
 DRAWS = 1_000
@@ -132,7 +132,7 @@ def _intervals(plans: Columns, curves: Array | None, level: float) -> dict[str, 
 
 
 def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: Workers) -> Risk:
-    case, draws, fitted = done.case, sampling.draws, origin_of(done.case).fitted
+    case, draws, fitted = done.case, sampling.draws, provenance_of(done.case).fitted
     if fitted and fitted.confidence:  # an averaged plan has its own, which a case file may have set
         sampling = replace(sampling, confidence=fitted.confidence)
     is_known, needs_search = not curve_is_unknown(done), settings.solver == "reduced" and like_a_draw(done) != case

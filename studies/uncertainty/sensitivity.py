@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from releaseopt.cases.case import Case, parameters_of, require_case
-from releaseopt.cases.provenance import of_case
+from releaseopt.cases.result_provenance import of_case
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import figure, listed
@@ -22,11 +22,10 @@ from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.run import solve_case
 from releaseopt.studies.outputs import OUTPUTS, added_decisions, measure_of
-from releaseopt.studies.running.engine import Workers, solve_all
+from releaseopt.studies.running.tasks import Workers, solve_all
+from releaseopt.studies.uncertainty.active_sets import active_set, active_set_changes, headroom, states
 from releaseopt.studies.uncertainty.jumps import Jump, find_jumps
-from releaseopt.studies.uncertainty.kinks import active_set, headroom, kinks, states
-from releaseopt.studies.uncertainty.sobol import SAMPLES, sobol_indices, varied_in
-from releaseopt.studies.uncertainty.swing import (
+from releaseopt.studies.uncertainty.one_at_a_time import (
     SWING,
     Number,
     either_side,
@@ -35,9 +34,10 @@ from releaseopt.studies.uncertainty.swing import (
     one_at_a_time,
     require_swing,
 )
+from releaseopt.studies.uncertainty.sobol import SAMPLES, sobol_indices, varied_in
 
 _STEP = 1e-3
-_KINK_REACH = 0.25  # a change of binding targets is looked for at least this far away
+_ACTIVE_SET_REACH = 0.25  # a change of binding targets is looked for at least this far away
 _AGREEMENT = 2e-3
 _OBJECTIVE_NOISE, _DECISION_NOISE = 1e-6, 1e-4  # relative
 
@@ -150,8 +150,8 @@ def elasticities(case: Case, settings: Settings, workers: Workers, swing: float,
     ends = either_side(numbers, swing)
     swings = solve_all(one_at_a_time(case, numbers * 2, ends), settings, workers)
     quick = Settings(QUICK) if quick_solver(case) == QUICK else replace(settings, log=False)
-    found = kinks(
-        case, numbers, active_set(plan.details), max(swing, _KINK_REACH), quick, replace(workers, progress=None)
+    found = active_set_changes(
+        case, numbers, active_set(plan.details), max(swing, _ACTIVE_SET_REACH), quick, replace(workers, progress=None)
     )
     remarks = [_remark(each, plan, flag) for each, flag in zip(numbers, differs, strict=True)]
     for position, jump in jumps.items():

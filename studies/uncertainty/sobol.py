@@ -17,8 +17,8 @@ from releaseopt.model.parameters.schema import PARAMETERS, parameter_name
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import plan_at
 from releaseopt.studies.outputs import OUTPUTS, outputs_of
-from releaseopt.studies.running.engine import Workers, solve_all
-from releaseopt.studies.uncertainty.swing import numbers_in
+from releaseopt.studies.running.tasks import Workers, solve_all
+from releaseopt.studies.uncertainty.one_at_a_time import numbers_in
 
 SAMPLES = 1024
 MOST_POINTS = 1_000_000

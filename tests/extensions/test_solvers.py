@@ -10,7 +10,7 @@ import pytest
 from hostile import hostile_case
 from releaseopt import InputError, build_model, solve
 from releaseopt.solvers.export import export_model
-from releaseopt.solvers.general.models import model_of
+from releaseopt.solvers.general.compiled_model import model_of
 from releaseopt.solvers.general.proof.graph import Graph
 from releaseopt.solvers.general.proof.intervals import Boxes
 from support import POUNCE, ROOT, TANDEM, closed_forms, merit, solver_keywords

@@ -17,9 +17,9 @@ from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.studies.batch import Output, solve_to_file
 from releaseopt.studies.compare import chosen_solvers
-from releaseopt.studies.reliability import binding_point
-from releaseopt.studies.running import engine, lane
-from releaseopt.studies.running.engine import Workers
+from releaseopt.studies.reliability_measures import binding_point
+from releaseopt.studies.running import lane, tasks
+from releaseopt.studies.running.tasks import Workers
 from support import ROOT, TANDEM, read_workbook, run
 
 OUTAGE = ROOT / "examples" / "outage.py"
@@ -81,7 +81,7 @@ def test_a_heat_map_shows_the_extensions_objective():
 
 @pytest.mark.parametrize("suffix", READERS)
 def test_every_piece_has_the_same_columns(suffix, monkeypatch):
-    monkeypatch.setattr(engine, "_OPEN_ROWS_PER_TASK", 1)
+    monkeypatch.setattr(tasks, "_SEARCHED_ROWS_PER_TASK", 1)
     to_file(CASE, {"Outage cost rate": ["typo", 2e6, None], "scenario": list("abc")}, f"out.{suffix}")
     results = READERS[suffix](f"out.{suffix}")
     assert list(results) == ["outage_cost_rate", "scenario", *PLAN_FIELDS, *ADDED]
@@ -138,7 +138,7 @@ def test_a_checkpoint_is_for_its_own_code(monkeypatch):
         "    m.fee = pyo.Param(initialize=1, mutable=True)\n"
         "    m.paid = pyo.Expression(expr=AMOUNT * m.fee)\n"
     )
-    monkeypatch.setattr(engine, "_OPEN_ROWS_PER_TASK", 1)
+    monkeypatch.setattr(tasks, "_SEARCHED_ROWS_PER_TASK", 1)
     rows = {"warranty": [24, 30]}
     with pytest.raises(KeyboardInterrupt):
         to_file(case_with(5), rows, progress=stop)

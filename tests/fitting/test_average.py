@@ -102,12 +102,12 @@ def test_solve_names_the_confidence_of_the_case(tmp_path):
 
 def test_best_shows_the_plans_of_curves_that_fit_as_well():
     command = ("solve", "tandem", "--faults", "tandem", "--set", "unreliability_measure=remaining")
-    rivals = json.loads(run(*command, "--json"))["rival_plans"]
-    assert len(rivals) > 1 and rivals[0]["curve"] == "gompertz"
-    for each in rivals:
-        assert each["aic"] <= rivals[0]["aic"] + 4
+    competing = json.loads(run(*command, "--json"))["rival_plans"]
+    assert len(competing) > 1 and competing[0]["curve"] == "gompertz"
+    for each in competing:
+        assert each["aic"] <= competing[0]["aic"] + 4
         assert each["profit"] == pytest.approx(solve(calibrate(CASE, "tandem", each["curve"])).profit, rel=1e-6)
-    assert rivals[1]["curve"] in run(*command)
+    assert competing[1]["curve"] in run(*command)
     assert json.loads(run(*command, "--curve", "logistic", "--json"))["rival_plans"] == []
 
 

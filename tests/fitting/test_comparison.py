@@ -9,8 +9,8 @@ from scipy import stats
 from releaseopt import InputError, curve, fit, read_faults
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.comparison.band import band
+from releaseopt.fitting.comparison.fit_table import STATISTICS
 from releaseopt.fitting.comparison.goodness import goodness
-from releaseopt.fitting.comparison.table import STATISTICS
 from releaseopt.fitting.fit import fit_curves
 from releaseopt.model.growth.curve import DEFINED
 from support import ROOT, SURVIVAL, read_workbook, run

@@ -15,7 +15,7 @@ from releaseopt.cases.building import build_first
 from releaseopt.cases.case import columns_of
 from releaseopt.data.errors import InputError
 from releaseopt.model.growth.names import CURVE_SHAPES
-from releaseopt.report.latex.equations.page import model_document
+from releaseopt.report.latex.equations.model_document import model_document
 from releaseopt.report.latex.equations.symbols import FUNCTIONS, OURS
 from releaseopt.scripts.main import application
 from support import ROOT, TANDEM

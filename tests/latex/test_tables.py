@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 import releaseopt
-from releaseopt.report.latex import layout
-from releaseopt.report.latex.text import escaped, number
+from releaseopt.report.latex import table_layout as layout
+from releaseopt.report.latex.escaping import escaped, number
 from releaseopt.scripts.main import application
 from support import TANDEM, files_in
 

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.stats import poisson
 
 from releaseopt import calibrate, load_case, solve
-from releaseopt.cases.origin import with_origin
+from releaseopt.cases.case_provenance import with_provenance
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.diagnostics import infinite_aic
 from releaseopt.model.parameters.labels import LABELS, in_plain_words
@@ -20,7 +20,7 @@ from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import words
 from releaseopt.report.document.confirmation import confirmation
 from releaseopt.report.document.steps import step_sentences
-from releaseopt.solvers.cautions.history import backlog, steady_count
+from releaseopt.solvers.cautions.fault_data import backlog, steady_count
 from releaseopt.solvers.interface import Settings
 from support import TANDEM, closed_forms, run
 
@@ -90,7 +90,7 @@ def test_a_loss_names_the_cost_that_makes_it():
 
 
 def test_placeholders_and_a_solvers_message_are_cautions():
-    (caution,) = solve(with_origin(TANDEM, placeholders=("setup_cost", "market_size"))).cautions
+    (caution,) = solve(with_provenance(TANDEM, placeholders=("setup_cost", "market_size"))).cautions
     assert "fixed cost of development and the size of the market (setup_cost, market_size)" in caution
     plan = solve(TANDEM.replace(P=1e5, X0=0))
     assert "sells next to nothing" in plan.message

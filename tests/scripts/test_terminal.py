@@ -18,7 +18,7 @@ from releaseopt.scripts.main import COMMANDS, application
 from releaseopt.scripts.printing import say, say_table
 from releaseopt.solvers.interface import Settings
 from releaseopt.studies.batch import solve_table
-from releaseopt.studies.running import engine
+from releaseopt.studies.running import tasks as tasks
 from releaseopt.studies.sweep import grid_table
 from support import TANDEM, run_here
 
@@ -112,7 +112,7 @@ def test_completion_is_installed(tmp_path, monkeypatch):
 
 def test_the_total_is_told_before_any_row_is_solved():
     told = []
-    workers = engine.Workers(1, progress=lambda *counts: told.append(counts))
+    workers = tasks.Workers(1, progress=lambda *counts: told.append(counts))
     solve_table(grid_table(TANDEM, {"price": [1200.0, 1300.0]}), Settings("reduced"), workers)
     assert (told[0], told[-1]) == ((0, 2), (2, 2))
 

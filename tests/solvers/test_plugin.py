@@ -91,14 +91,14 @@ def test_load_solutions_false_leaves_the_model_until_asked(solver, m):
 
 
 def test_limits_end_one_call_only(solver, m):
-    def ending(**keywords):
+    def nlp_result(**keywords):
         return solver.solve(m, load_solutions=False, **keywords).solver.termination_condition
 
-    assert ending(options={"max_iter": 1}) == pyo.TerminationCondition.maxIterations
-    assert ending(timelimit=1e-9) == pyo.TerminationCondition.maxTimeLimit
-    assert ending() == pyo.TerminationCondition.optimal
+    assert nlp_result(options={"max_iter": 1}) == pyo.TerminationCondition.maxIterations
+    assert nlp_result(timelimit=1e-9) == pyo.TerminationCondition.maxTimeLimit
+    assert nlp_result() == pyo.TerminationCondition.optimal
     solver.options["max_iter"] = 1
-    assert ending() == pyo.TerminationCondition.maxIterations
+    assert nlp_result() == pyo.TerminationCondition.maxIterations
 
 
 def test_an_infeasible_model_is_not_optimal(solver, m):

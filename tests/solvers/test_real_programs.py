@@ -84,8 +84,8 @@ def objective_from_nl_file(case, command, solved_codes=range(100)):
     assert count == 1
     Path("model.nl").write_text(text + halves[1])
     subprocess.run([command, "model.nl", "-AMPL"], check=True, capture_output=True, timeout=120)
-    values, ending = Path("model.sol").read_text().split("objno")
-    assert int(ending.split()[1]) in solved_codes, values[:200]
+    values, nlp_result = Path("model.sol").read_text().split("objno")
+    assert int(nlp_result.split()[1]) in solved_codes, values[:200]
     model, names = build_model(case), Path("model.col").read_text().split()
     for name, value in zip(names, values.split()[-len(names) :], strict=True):
         model.find_component(name).set_value(float(value), skip_validation=True)

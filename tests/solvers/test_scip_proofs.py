@@ -15,9 +15,9 @@ from releaseopt.solvers.backends import scip
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.reduced.check import violation
 from releaseopt.solvers.reduced.evaluate import evaluate
+from releaseopt.solvers.reduced.proof.branch_and_bound import prove
 from releaseopt.solvers.reduced.proof.curves import hazard
 from releaseopt.solvers.reduced.proof.ranges import boxes
-from releaseopt.solvers.reduced.proof.search import prove
 from releaseopt.solvers.reduced.rows import rows_of
 from releaseopt.solvers.reduced.start import prepared
 from support import SURVIVAL, TANDEM, closed_forms, random_case

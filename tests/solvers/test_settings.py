@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from releaseopt import InputError, solve
-from releaseopt.solvers.interface import Attempt, Settings
+from releaseopt.solvers.interface import Settings, SolverResult
 from releaseopt.solvers.reduced import search as reduced
 from releaseopt.solvers.reduced.check import checked_attempts
 from releaseopt.solvers.reduced.rows import rows_of
@@ -68,20 +68,20 @@ def test_scip_reports_its_bound_and_gap():
 @pytest.mark.parametrize(
     ("attempt", "phrase"),
     [
-        (Attempt("optimal", "", BEST | {"price": 1600}), "a known plan beats"),
-        (Attempt("optimal", "", BEST | {"release_time": 20}), "misses a target"),
-        (Attempt("optimal", "", BEST | {"release_time": 40}), "misses a target"),
-        (Attempt("optimal", "", BEST | {"warranty": 60}), "misses a target or limit"),
-        (Attempt("optimal", "", BEST | {"price": np.nan}), "misses a target"),
-        (Attempt("optimal", "", BEST, bound=1.3e8), "bound that a known plan beats"),
-        (Attempt("infeasible", "said so"), "it has a best plan"),
-        (Attempt("limit", "iterations", BEST), "hit a limit"),
+        (SolverResult("optimal", "", BEST | {"price": 1600}), "a known plan beats"),
+        (SolverResult("optimal", "", BEST | {"release_time": 20}), "misses a target"),
+        (SolverResult("optimal", "", BEST | {"release_time": 40}), "misses a target"),
+        (SolverResult("optimal", "", BEST | {"warranty": 60}), "misses a target or limit"),
+        (SolverResult("optimal", "", BEST | {"price": np.nan}), "misses a target"),
+        (SolverResult("optimal", "", BEST, bound=1.3e8), "bound that a known plan beats"),
+        (SolverResult("infeasible", "said so"), "it has a best plan"),
+        (SolverResult("limit", "iterations", BEST), "hit a limit"),
     ],
 )
 def test_a_false_claim_is_not_passed_on(attempt, phrase):
     with np.errstate(all="ignore"):
         known = reduced.search(rows_of(TANDEM)).take(np.array([0, 0]))
-        results = checked_attempts(known, [attempt, Attempt("optimal", "", BEST)], Settings())
+        results = checked_attempts(known, [attempt, SolverResult("optimal", "", BEST)], Settings())
     assert list(results["status"]) == ["failed", "optimal"]
     assert phrase in results["message"][0]
     assert np.isnan(results["profit"][0])

@@ -20,7 +20,7 @@ BATCH = ["batch", "in.csv", "--out", "out.csv"]
 # The command, with less waiting before a silent worker is taken to hang.
 IMPATIENT = """
 from releaseopt.scripts.main import main
-from releaseopt.studies.running import lane
+from releaseopt.studies.running import worker as lane
 lane.GRACE_SECONDS /= 3
 main()
 """

@@ -12,7 +12,7 @@ import pytest
 
 import releaseopt
 from releaseopt import InputError, load_case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.cases.team.fault_section import reading_options
 from releaseopt.scripts.fault_options import LayoutOptions
 from releaseopt.studies.running.checkpoint import Checkpoint
@@ -96,7 +96,7 @@ def test_a_checkpoint_of_another_export_is_refused():
 
 def test_a_base_passes_its_section_on():
     Path("above.toml").write_text('base = "team/my.toml"\n[faults]\ncount_column = "Other"\n')
-    assert origin_of(load_case("above.toml")).fitted.faults.total == 28
+    assert provenance_of(load_case("above.toml")).fitted.faults.total == 28
     Path("off.toml").write_text('base = "team/my.toml"\ncurve = "exponential"\na = 9\nb = 1\n[faults]\nfile = "none"\n')
     assert load_case("off.toml").initial_faults == 9
 
@@ -125,6 +125,6 @@ def test_the_section_and_the_flags_have_the_same_reading_options():
 def test_a_stored_case_with_a_section_opens():
     shutil.copytree(ROOT / "tests" / "stored" / "1" / "team", "stored")
     case = load_case("stored/my.toml")
-    faults = origin_of(case).fitted.faults
+    faults = provenance_of(case).fitted.faults
     assert (case.curve, case.testing_cost_rate, case.warranty, faults.total) == ("average", 3000, 52, 100)
     assert faults.calendar.date_at(case.release_time_min) == date(2026, 5, 25)

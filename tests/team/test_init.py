@@ -13,7 +13,7 @@ import pytest
 
 import releaseopt
 from releaseopt import InputError, load_case
-from releaseopt.cases.origin import origin_of
+from releaseopt.cases.case_provenance import provenance_of
 from support import COMMAND, ROOT, run_here
 
 COUNTS = [16, 8, 3, 6, 8, 8, 5, 4, 11, 6, 6, 5, 4, 3, 3, 2, 1, 1, 0, 0]
@@ -37,7 +37,7 @@ def test_two_lines_give_a_plan_with_none_of_the_papers_numbers():
     assert (case.curve, case.warranty, case.max_unreliability, case.min_sales) == ("average", 52, 1, 0)
     assert (plan["release_time"], plan["development_cost"], plan["release_date"]) == (pytest.approx(20), 0, None)
     assert plan["testing_cost"] == pytest.approx(18000 * 20)
-    assert origin_of(case).placeholders == ()
+    assert provenance_of(case).placeholders == ()
 
 
 @pytest.mark.parametrize(
@@ -138,10 +138,10 @@ def test_placeholders_are_known_until_they_are_changed():
     text = (ROOT / "tests" / "stored" / "1" / "case.toml").read_text("utf-8")
     Path("old.toml").write_text(text.replace("test_fix_cost = 200", "test_fix_cost = 900"), "utf-8")
     Path("above.toml").write_text('base = "old.toml"\nsetup_cost = 20000\n')
-    left = set(origin_of(releaseopt.calibrate(load_case("above.toml"), "tandem", "exponential")).placeholders)
+    left = set(provenance_of(releaseopt.calibrate(load_case("above.toml"), "tandem", "exponential")).placeholders)
     assert {"market_size", "reliability_cost", "warranty", "testing_cost_form"} <= left
     assert not left & {"test_fix_cost", "setup_cost", "initial_faults", "price"}
     run_here("init", "my.toml", "--case", "jiang", "--set", "C1=3")
-    left = set(origin_of(load_case("my.toml")).placeholders)
+    left = set(provenance_of(load_case("my.toml")).placeholders)
     assert "late_cost_rate" in left and not left & {"test_fix_cost", "testing_cost_form"}
-    assert origin_of(load_case("tandem")).placeholders == ()
+    assert provenance_of(load_case("tandem")).placeholders == ()

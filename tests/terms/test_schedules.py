@@ -13,7 +13,7 @@ from releaseopt.report.figures.schedule import schedule_figure
 from releaseopt.report.schedule import period_rows, period_sentences
 from releaseopt.solvers.interface import Settings
 from releaseopt.studies.batch import Output, solve_to_file
-from releaseopt.studies.running.engine import Workers
+from releaseopt.studies.running.tasks import Workers
 from support import TANDEM, files_in, read_workbook, run
 
 FEW = load_case("life_cycle").replace(periods=3)
@@ -85,7 +85,7 @@ def interrupt(done, _):
 
 @pytest.mark.parametrize("form", READERS)
 def test_the_long_table_survives_a_resume(form, monkeypatch):
-    monkeypatch.setattr("releaseopt.studies.running.engine._PERIODS_PER_TASK", 1)
+    monkeypatch.setattr("releaseopt.studies.running.tasks._PERIODS_PER_TASK", 1)
     write("whole.csv")
     with pytest.raises(KeyboardInterrupt):
         write("first.csv", progress=interrupt)

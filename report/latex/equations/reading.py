@@ -9,13 +9,13 @@ import pyomo.environ as pyo
 
 from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
-from releaseopt.model.annotations import Meanings
+from releaseopt.model.annotations import Annotations
 from releaseopt.model.build import BuiltModel
 from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.patterns import summed
 from releaseopt.report.latex.equations.trees import Tree, add, built, exp, is_a, negated, power, times
-from releaseopt.report.latex.text import escaped
+from releaseopt.report.latex.escaping import escaped
 
 MOST_OPERATIONS = 200_000
 _LIMITS = {f"{name}_{end}" for name in DECISIONS for end in ("min", "max")}
@@ -38,8 +38,8 @@ def index_of(member: Any) -> tuple[Tree, ...]:
 class Reader:
     """`met` holds each component that a formula has named, and `functions` each function."""
 
-    def __init__(self, case: Case, built: BuiltModel, meanings: Meanings) -> None:
-        self._case, self._m, self._meanings, self.ours = case, built.model, meanings, built.ours
+    def __init__(self, case: Case, built: BuiltModel, annotations: Annotations) -> None:
+        self._case, self._m, self._annotations, self.ours = case, built.model, annotations, built.ours
         # S and m_f are the functions of the case's own curve, so the types of an extension are written out.
         self._has_types = built.fault_process.types[0] is not built.model
         self._integrated = pyo.Var(name="u")
@@ -66,7 +66,7 @@ class Reader:
 
     def spelled_out(self, node: Any) -> Tree:
         """Without the name that the expression as a whole goes by."""
-        self._meanings.pop(id(node), None)
+        self._annotations.pop(id(node), None)
         return self.read(node)
 
     def _tree(self, node: Any) -> Tree:
@@ -95,7 +95,7 @@ class Reader:
             return self._tree(node.expr) if is_inner else self.name(node)
         if not node.is_expression_type():
             return self._leaf(node)
-        _, kind, given = self._meanings.get(id(node), (None, "", ()))
+        _, kind, given = self._annotations.get(id(node), (None, "", ()))
         if kind == "discounted_failures":
             return self._present_value(*given)
         if kind == "discounted_power" or (kind and not self._has_types):
@@ -148,4 +148,4 @@ class Reader:
             case "discounted_power", (rate, time, exponent):
                 return "integral", time, times(exponent, power("u", add(exponent, -1.0)), exp(times(-1.0, rate, "u")))
         called = self.call(symbols.AVERAGED[kind][0], arguments[0])
-        return power(called, arguments[1]) if kind == "sure_survival" else called
+        return power(called, arguments[1]) if kind == "quantile_survival" else called

@@ -54,11 +54,11 @@ class Statements:
     def __init__(self, case: Case) -> None:
         time = pyo.Var(name="t")
         time.construct()
-        with recorded() as meanings:
+        with recorded() as annotations:
             built = build_first(columns_of(case), plain=True)  # the forms with the fewest guards
             self.model = m = built.model
             formulas = self._function_formulas(time)
-        self.reader = reader = Reader(case, built, meanings)
+        self.reader = reader = Reader(case, built, annotations)
         reader.time = time
         objective = next(m.component_data_objects(pyo.Objective, active=True))
         self.maximises, self.goal = objective.sense == pyo.maximize, reader.read(objective.expr)

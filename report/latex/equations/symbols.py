@@ -2,7 +2,7 @@
 
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.terms import QUANTITIES_OF_TERMS
-from releaseopt.report.latex.text import SYMBOLS
+from releaseopt.report.latex.escaping import SYMBOLS
 
 
 def _cost(mark: str) -> str:
@@ -33,9 +33,9 @@ EFFICIENCY, SURVIVAL, FOUND, FAILURES, RATE = "k", "S", "m_0", "m_f", "m_f'"
 # Functions of an averaged curve, which are fitted to its draws and have no formula worth reading.
 AVERAGED = {
     "mean_unreliability": (r"\Lambda", "Mean unreliability of the averaged curves"),
-    "sure_survival": ("S_q", "The $S$ that the averaged curves do not exceed, at the case's confidence"),
-    "sure_failures": ("n_q", "Failures within the mission time, not exceeded at the case's confidence"),
-    "sure_rate": ("f_q", "Rate of failures in test, not exceeded at the case's confidence"),
+    "quantile_survival": ("S_q", "The $S$ that the averaged curves do not exceed, at the case's confidence"),
+    "quantile_failures": ("n_q", "Failures within the mission time, not exceeded at the case's confidence"),
+    "quantile_rate": ("f_q", "Rate of failures in test, not exceeded at the case's confidence"),
 }
 FUNCTIONS = {
     EFFICIENCY: "Faults removed, net, for each failure",

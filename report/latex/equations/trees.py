@@ -45,7 +45,7 @@ def add(*given: Tree) -> Tree:
     if places := [place for place, term in enumerate(terms) if isinstance(term, float)]:
         total = math.fsum(terms[place] for place in places)
         terms = [term for term in terms if not isinstance(term, float)]
-        terms[places[0] : places[0]] = [total] * (abs(total) > _GUARD or (not terms and total != 0))
+        terms[places[0] : places[0]] = [total] if abs(total) > _GUARD or (not terms and total != 0) else []
     if len(terms) == 2 and is_negative(terms[0]) and not is_negative(terms[1]):
         terms.reverse()
     return ("+", *terms) if len(terms) > 1 else terms[0] if terms else 0.0
@@ -54,7 +54,7 @@ def add(*given: Tree) -> Tree:
 def times(*given: Tree) -> Tree:
     factors = [factor for each in given for factor in parts(each, "*")]
     number = math.prod((each for each in factors if isinstance(each, float)), start=1.0)
-    factors = [number] * (number != 1) + [each for each in factors if not isinstance(each, float)]
+    factors = ([number] if number != 1 else []) + [each for each in factors if not isinstance(each, float)]
     return 0.0 if number == 0 else ("*", *factors) if len(factors) > 1 else factors[0] if factors else 1.0
 
 

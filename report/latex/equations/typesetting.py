@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from releaseopt.report.latex.equations.trees import Tree, as_quotient, is_a, is_negative, parts, times, walk
-from releaseopt.report.latex.text import escaped, number
+from releaseopt.report.latex.escaping import escaped, number
 
 DIGITS = 7
 RELATIONS = ("=", "<", r"\le", r"\ge", r"\in")
@@ -73,7 +73,7 @@ def typeset(tree: Tree, small: bool = False) -> Set:
             return _joined([typeset(first, small), *(_signed(each, small) for each in others)], " ", 0)
         case ("*", *factors) if any(is_a(each, "/") and (small or each[1] == 1) for each in factors):
             text, width = typeset(as_quotient(times(-1.0, tree) if is_negative(tree) else tree), small)
-            return "-" * is_negative(tree) + text, width + 8 * is_negative(tree)
+            return ("-" if is_negative(tree) else "") + text, width + 8 * is_negative(tree)
         case ("*", *factors):
             return _product(tuple(factors), small)
         case ("/", top, bottom) if small:
@@ -158,8 +158,8 @@ class Setter:
             side = side if is_a(side, "integral") else self._without_integrals(side)
             first, *others = map(self._narrowed, parts(side, "+"))
             text, width = typeset(first)
-            pieces += [(f"{relation[0]} " * bool(place) + text, width + 14 * bool(place)), *map(_signed, others)]
-        pieces += [(rf"\qquad {where}", 100)] * bool(where)
+            pieces += [((f"{relation[0]} " if place else "") + text, width + 14 * bool(place)), *map(_signed, others)]
+        pieces += [(rf"\qquad {where}", 100)] if where else []
         lines, used = [pieces[0][0]], pieces[0][1]
         for text, width in pieces[1:]:
             if used + width > _LINE and used > 30:

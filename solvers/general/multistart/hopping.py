@@ -11,13 +11,13 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.bridge.program import Job
+from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.local import COLD, FAR, has_converged, solve_from
-from releaseopt.solvers.general.models import Opened
 from releaseopt.solvers.general.multistart.moves import RandomMoves
 from releaseopt.solvers.general.multistart.neighbours import Edges, alternatives
-from releaseopt.solvers.general.searching.scan import fine_times, lowest
-from releaseopt.solvers.general.searching.stations import STATIONS, stations
-from releaseopt.solvers.general.searching.terrain import MET, OBJECTIVE, Points, Problems
+from releaseopt.solvers.general.scanning.scan import fine_times, lowest
+from releaseopt.solvers.general.scanning.search_problem import MET, OBJECTIVE, Points, Problems
+from releaseopt.solvers.general.scanning.time_grid import GRID_POINTS, time_grid
 
 SAME_OPTIMUM = 1e-6  # relative to the objective's size
 _GAIN = 1e-9
@@ -51,19 +51,21 @@ def _within(decisions: list[int], reach: Array, job: Job) -> Job:
 class BasinHopping:
     """Searches one problem. `best` is the best feasible point so far, or else the one nearest to feasible."""
 
-    def __init__(self, opened: Opened, problem: Problems, known: Points, time_limit: float, deadline: float) -> None:
-        self._opened, self._problem, self._time_limit, self._deadline = opened, problem, time_limit, deadline
+    def __init__(
+        self, compiled: CompiledModel, problem: Problems, known: Points, time_limit: float, deadline: float
+    ) -> None:
+        self._compiled, self._problem, self._time_limit, self._deadline = compiled, problem, time_limit, deadline
         self.best, self._ends = known, list[float]()  # the value at which each start ended, or NaN
         self._size, self._tried = self._objective_size(), set[bytes]()
-        self._is_tied, self._seed_count = bool(opened.scanned and opened.scanned.is_tied), 0
-        self._stations = self._times = np.zeros(1)
-        if (time := opened.terrain.time) is not None:
-            (times,) = stations(opened.terrain, problem, known.u, with_turns=opened.scanned is None)
-            self._stations = times = times[np.isfinite(times)]
+        self._is_tied, self._seed_count = bool(compiled.scanned and compiled.scanned.is_tied), 0
+        self._grid = self._times = np.zeros(1)
+        if (time := compiled.nlp.time) is not None:
+            (times,) = time_grid(compiled.nlp, problem, known.u, with_breakpoints=compiled.scanned is None)
+            self._grid = times = times[np.isfinite(times)]
             # Starts are drawn from where the curve changes, and from the earliest release allowed.
             halfway = np.clip(problem.typical[0, time], times[0], times[-1])
             self._times = times[((times >= 0.03 * halfway) & (times <= 30 * halfway)) | (times == times[0])]
-        self._moves = RandomMoves(opened.terrain, problem, self._times)
+        self._moves = RandomMoves(compiled.nlp, problem, self._times)
 
     def _objective_size(self) -> float:
         best, (goal,) = self.best, self._problem.goal
@@ -71,26 +73,26 @@ class BasinHopping:
             return float(max(abs(best.value.item()), self._problem.bound_size[0, goal], 1e-300))
         if not np.isfinite(best.value):
             return 1.0
-        return float(self._opened.objective_sizes(self._problem, best.u, best.value).item())
+        return float(self._compiled.objective_sizes(self._problem, best.u, best.value).item())
 
     def _is_likely_infeasible(self) -> bool:
         """Tell whether no feasible point is known, although the model has only decisions that the scan can size."""
-        return bool(self._opened.scanned and not self._opened.terrain.is_new.any() and self.best.violation > MET)
+        return bool(self._compiled.scanned and not self._compiled.nlp.is_new.any() and self.best.violation > MET)
 
     def _solve(self, u: Array, holds_time: bool = False) -> Points:
-        terrain, problem = self._opened.terrain, self._problem
-        is_held = holds_time & (np.arange(len(u)) == terrain.time)
+        nlp, problem = self._compiled.nlp, self._problem
+        is_held = holds_time & (np.arange(len(u)) == nlp.time)
         problem = replace(problem, low=np.where(is_held, u, problem.low), high=np.where(is_held, u, problem.high))
         # One long step can take a price to where nothing sells, and no slope leads back.
-        reach = np.where(terrain.space.is_hinted, _MOVE_LIMIT * np.maximum(u, problem.typical[0]), np.inf)
-        arguments = self._opened, problem, self.best.owner
-        point = solve_from(*arguments, u[None], FAR, self._time_limit, partial(_within, terrain.space.decisions, reach))
+        reach = np.where(nlp.space.is_hinted, _MOVE_LIMIT * np.maximum(u, problem.typical[0]), np.inf)
+        arguments = self._compiled, problem, self.best.owner
+        point = solve_from(*arguments, u[None], FAR, self._time_limit, partial(_within, nlp.space.decisions, reach))
         if (point.u > 0.99 * reach).any():
             point = solve_from(*arguments, point.u, FAR, self._time_limit)
-        elif point.ending[0].status in _JAMMED and not self._is_likely_infeasible():
+        elif point.nlp_result[0].status in _JAMMED and not self._is_likely_infeasible():
             point = solve_from(*arguments, u[None], COLD, self._time_limit)
         point = self._on_limits(point)
-        if has_converged(point.ending) and point.violation <= FEASIBILITY:
+        if has_converged(point.nlp_result) and point.violation <= FEASIBILITY:
             point.violation = np.minimum(point.violation, MET)
         return point
 
@@ -101,7 +103,7 @@ class BasinHopping:
             u = np.where(np.abs(u - limit) <= 1e-11 * problem.typical, limit, u)
         if (u == point.u).all():
             return point
-        moved = self._opened.terrain.evaluated(problem, point.owner, u)
+        moved = self._compiled.nlp.evaluated(problem, point.owner, u)
         is_free = moved.violation <= max(point.violation, MET) and moved.value <= point.value + _GAIN * self._size
         return replace(point, u=u, value=moved.value) if is_free else point
 
@@ -116,8 +118,8 @@ class BasinHopping:
             held = self._solve(u, holds_time=True)
             u = held.u[0] if np.isfinite(held.value) else u
         point = self._solve(u)
-        for _ in range(_MOST_RESOLVES if self._opened.pieces else 0):
-            across = Edges(self._opened, self._problem, point.u[0]).across_all_touched()
+        for _ in range(_MOST_RESOLVES if self._compiled.pieces else 0):
+            across = Edges(self._compiled, self._problem, point.u[0]).across_all_touched()
             if across is None or not self._is_better(other := self._solve(across), point):
                 break
             point = other
@@ -128,7 +130,7 @@ class BasinHopping:
         for _ in range(_MOST_RESOLVES):
             again = self._solve(point.u[0])
             if not self._is_better(again, point):
-                return point if self._is_better(point, again) or not has_converged(again.ending) else again
+                return point if self._is_better(point, again) or not has_converged(again.nlp_result) else again
             point = again
             if self._has_diverged(point):
                 break
@@ -140,7 +142,7 @@ class BasinHopping:
 
     def start_from(self, u: Array, holds_time: bool = False) -> bool:
         """Make one start, and tell whether it gave a better point."""
-        if not np.isfinite(self._opened.terrain.values(u[None], self._problem.numbers, self._problem.goal)[0]):
+        if not np.isfinite(self._compiled.nlp.values(u[None], self._problem.numbers, self._problem.goal)[0]):
             return False
         self._tried.add(u.tobytes())
         point = self._descend(u, holds_time)
@@ -148,9 +150,9 @@ class BasinHopping:
         if is_gain:
             self.best = point = self._refined(point)
             self._size = self._objective_size()
-        elif has_converged(point.ending) and not has_converged(self.best.ending):
+        elif has_converged(point.nlp_result) and not has_converged(self.best.nlp_result):
             self.best = self.best if self._is_better(self.best, point) else point
-        is_optimum = point.violation <= MET and (is_gain or has_converged(point.ending))
+        is_optimum = point.violation <= MET and (is_gain or has_converged(point.nlp_result))
         self._ends.append(point.value.item() if is_optimum else np.nan)
         return is_gain
 
@@ -177,20 +179,20 @@ class BasinHopping:
 
         This stands in for the scan of a large model. It solves for the variables that constraints determine.
         """
-        terrain, problem, u = self._opened.terrain, self._problem, self.best.u[0]
-        if terrain.time is None:
+        nlp, problem, u = self._compiled.nlp, self._problem, self.best.u[0]
+        if nlp.time is None:
             return np.empty((0, len(u)))
         profile = []
         for time in self._times[np.unique(np.linspace(0, len(self._times) - 1, _PROFILE_POINTS).astype(int))]:
-            profile.append(point := self._solve(np.where(np.arange(len(u)) == terrain.time, time, u), holds_time=True))
-            u = point.u[0] if has_converged(point.ending) and not self._has_diverged(point) else u
+            profile.append(point := self._solve(np.where(np.arange(len(u)) == nlp.time, time, u), holds_time=True))
+            u = point.u[0] if has_converged(point.nlp_result) and not self._has_diverged(point) else u
             if perf_counter() > self._deadline:
                 break
         points = Points.joined(*profile)
         best = points.best()
         if best.violation <= MET and not self._has_diverged(best):
-            for family in terrain.space.families:  # their solved values show their size better than any guess
-                if family != [terrain.time]:
+            for family in nlp.space.families:  # their solved values show their size better than any guess
+                if family != [nlp.time]:
                     problem.typical[0, family] = np.maximum(
                         problem.typical[0, family], 0.3 * np.abs(best.u[0, family]).max()
                     )
@@ -198,9 +200,9 @@ class BasinHopping:
         return points.u[peaks] if len(peaks) else best.u
 
     def _suggestions(self, most_lines: int, line_points: int) -> list[Array]:
-        terrain, problem = self._opened.terrain, self._problem
-        times = fine_times(self._stations[None], max(1, line_points // STATIONS))[0]
-        starts = alternatives(terrain, problem, self.best, times, most_lines, _GAIN * self._size)
+        nlp, problem = self._compiled.nlp, self._problem
+        times = fine_times(self._grid[None], max(1, line_points // GRID_POINTS))[0]
+        starts = alternatives(nlp, problem, self.best, times, most_lines, _GAIN * self._size)
         return [each for each in starts if each.tobytes() not in self._tried]
 
     def _starts_from_best(self, line_points: int, least_starts: int) -> Iterator[tuple[Array, bool]]:
@@ -209,8 +211,8 @@ class BasinHopping:
         Those across the plan's steps come first. Then the Lagrangian's suggestions take turns with random moves.
         """
         u, lines, suggested = self.best.u[0], 0, list[Array]()
-        if self._opened.pieces:
-            yield from ((start, False) for start in Edges(self._opened, self._problem, u).across_each())
+        if self._compiled.pieces:
+            yield from ((start, False) for start in Edges(self._compiled, self._problem, u).across_each())
         for turn in count():
             if turn >= self._patience() and (len(self._ends) >= least_starts or turn > 10 * least_starts):
                 return
@@ -219,7 +221,7 @@ class BasinHopping:
             start = suggested.pop(0) if suggested and turn % 2 == 0 else self._moves(u)
             if np.allclose(start, u, rtol=1e-6, atol=0):  # as after a swap of equal members, which would only agree
                 continue
-            moves_time_alone = np.flatnonzero(start != u).tolist() == [self._opened.terrain.time]
+            moves_time_alone = np.flatnonzero(start != u).tolist() == [self._compiled.nlp.time]
             yield start, moves_time_alone and len(u) > 1 and not self._is_tied
 
     def run(self, seeds: Array, least_starts: int, line_points: int) -> Effort:

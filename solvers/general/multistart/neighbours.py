@@ -8,10 +8,10 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.derivatives import jacobian
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
-from releaseopt.solvers.general.models import Opened
+from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.multistart.integers import misses_on_integers
-from releaseopt.solvers.general.searching.scan import lowest, spread
-from releaseopt.solvers.general.searching.terrain import MET, Points, Problems, Terrain, finite
+from releaseopt.solvers.general.scanning.scan import lowest, spread
+from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems, SearchProblem, finite
 
 _ON_EDGE, _PAST_EDGE = 1e-7, 1e-6  # in sizes of a switch's argument
 _MOST_CROSSINGS = 24
@@ -22,10 +22,10 @@ _SLAB = 200_000  # decisions times points, evaluated at once
 
 
 @lru_cache(maxsize=16)
-def _switches(opened: Opened) -> Mapped:
+def _switches(compiled: CompiledModel) -> Mapped:
     """Compile each switch's argument, the range that keeps its state, and its gradient in the decisions."""
-    assert opened.pieces
-    space, pieces = opened.space, opened.pieces
+    assert compiled.pieces
+    space, pieces = compiled.space, compiled.pieces
     arguments, lows, highs = space.decided(pieces.arguments, pieces.lows, pieces.highs)
     return Mapped([space.z, space.program.p], [arguments, lows, highs, jacobian(arguments, space.z).T])
 
@@ -33,9 +33,9 @@ def _switches(opened: Opened) -> Mapped:
 class Edges:
     """The edges of the smooth piece in which a point lies, the nearest first."""
 
-    def __init__(self, opened: Opened, problem: Problems, u: Array) -> None:
-        self._opened, self._problem, self._u = opened, problem, u
-        self._sizes = np.maximum(np.abs(u), 0.1 * problem.typical[0]) * ~opened.terrain.integers
+    def __init__(self, compiled: CompiledModel, problem: Problems, u: Array) -> None:
+        self._compiled, self._problem, self._u = compiled, problem, u
+        self._sizes = np.maximum(np.abs(u), 0.1 * problem.typical[0]) * ~compiled.nlp.integers
         arguments, lows, highs, slopes = self._linearised(u)
         reach, edges = np.tile(np.abs(slopes).sum(axis=1), 2), np.r_[lows, highs]
         distances = np.abs(edges - np.tile(arguments, 2)) / reach
@@ -46,7 +46,7 @@ class Edges:
         self._touched = np.flatnonzero(distances[order] < _ON_EDGE)
 
     def _linearised(self, u: Array) -> tuple[Array, Array, Array, Array]:
-        arguments, lows, highs, slopes = (each[0] for each in _switches(self._opened)(u[None], self._problem.numbers))
+        arguments, lows, highs, slopes = (each[0] for each in _switches(self._compiled)(u[None], self._problem.numbers))
         return arguments, lows, highs, finite(slopes.reshape(len(arguments), len(u))) * self._sizes
 
     def _across(self, edges: Array, stride: int = 0) -> Array:
@@ -74,18 +74,18 @@ class Edges:
         ]
 
 
-def _merits(terrain: Terrain, problem: Problems, best: Points, u: Array) -> Array:
+def _merits(nlp: SearchProblem, problem: Problems, best: Points, u: Array) -> Array:
     """Give the Lagrangian at each point, or if the best point is not feasible, the sum of the misses."""
-    merits, per_slab = [np.zeros(0)], max(1, _SLAB // max(u.shape[1], len(terrain.uses)))
+    merits, per_slab = [np.zeros(0)], max(1, _SLAB // max(u.shape[1], len(nlp.uses)))
     for first in range(0, len(u), per_slab):
         some = u[first : first + per_slab]
-        value, excess = terrain.values(some, problem.numbers.repeat(len(some), 0), problem.goal.repeat(len(some)))
-        misses = np.minimum(terrain.misses(excess, best.scales), 1e100)
+        value, residual = nlp.values(some, problem.numbers.repeat(len(some), 0), problem.goal.repeat(len(some)))
+        misses = np.minimum(nlp.misses(residual, best.scales), 1e100)
         if best.violation > MET:
             merit = np.where(np.isfinite(value), misses.sum(axis=1), np.inf)
         else:
             priced = best.multipliers[0] != 0
-            merit = value + excess[:, priced] @ best.multipliers[0, priced]
+            merit = value + residual[:, priced] @ best.multipliers[0, priced]
         merits.append(np.where(np.isnan(merit), np.inf, merit))
     return np.concatenate(merits)
 
@@ -98,13 +98,13 @@ def _changed(u: Array, coordinates: Array, values: Array) -> Array:
 
 
 def _other_minima(
-    terrain: Terrain, problem: Problems, best: Points, along: Array, lines: Array, noise: float
+    nlp: SearchProblem, problem: Problems, best: Points, along: Array, lines: Array, noise: float
 ) -> tuple[Array, Array]:
     """Find the minima on lines through the best point that a barrier separates from it."""
     here = best.u[0, along]
     lines = np.sort(np.column_stack([lines, here]), axis=1)
     points = _changed(best.u[0], along.repeat(lines.shape[1])[:, None], lines.reshape(-1, 1))
-    merits = _merits(terrain, problem, best, points).reshape(lines.shape)
+    merits = _merits(nlp, problem, best, points).reshape(lines.shape)
     line, place = lowest(merits, 4)
     own, positions = (lines < here[:, None]).sum(axis=1)[line], np.arange(lines.shape[1])
     between = (positions >= np.minimum(own, place)[:, None]) & (positions <= np.maximum(own, place)[:, None])
@@ -115,16 +115,16 @@ def _other_minima(
 
 
 def alternatives(
-    terrain: Terrain, problem: Problems, best: Points, times: Array, most_lines: int, noise: float
+    nlp: SearchProblem, problem: Problems, best: Points, times: Array, most_lines: int, noise: float
 ) -> list[Array]:
     """List starts that move one, two or three decisions to another minimum of the Lagrangian, the cheapest first.
 
     The Lagrangian prices what a move takes from a shared budget, so its rise estimates what the move costs.
     """
-    u, low, high, families = best.u[0], problem.low[0], problem.high[0], terrain.space.families
+    u, low, high, families = best.u[0], problem.low[0], problem.high[0], nlp.space.families
     share = max(1, most_lines // len(families))
     some = [each for family in families for each in family[:: -(-len(family) // share)]]
-    along = np.array([each for each in some if each != terrain.time], dtype=int)
+    along = np.array([each for each in some if each != nlp.time], dtype=int)
     lines = spread(
         low[along],
         np.minimum(high, 1e4 * problem.typical[0] + 10 * np.abs(u))[along],
@@ -132,24 +132,22 @@ def alternatives(
         _LINE_POINTS,
     )
     found = [
-        _other_minima(
-            terrain, problem, best, along, np.where(terrain.integers[along, None], np.round(lines), lines), noise
-        )
+        _other_minima(nlp, problem, best, along, np.where(nlp.integers[along, None], np.round(lines), lines), noise)
     ]
-    if terrain.time is not None:
-        found.append(_other_minima(terrain, problem, best, np.array([terrain.time]), times[None], noise))
-    integers = np.flatnonzero(terrain.integers)
+    if nlp.time is not None:
+        found.append(_other_minima(nlp, problem, best, np.array([nlp.time]), times[None], noise))
+    integers = np.flatnonzero(nlp.integers)
     found += [(integers, u[integers] + step) for step in (-1, 1)]
     changes = np.unique(np.column_stack([np.concatenate(each) for each in zip(*found, strict=True)]), axis=0)
     along, values = changes[:, 0].astype(int), changes[:, 1]
     within = (values >= low[along]) & (values <= high[along])
     along, values = along[within], values[within]
-    order = np.argsort(_merits(terrain, problem, best, _changed(u, along[:, None], values[:, None])), kind="stable")
+    order = np.argsort(_merits(nlp, problem, best, _changed(u, along[:, None], values[:, None])), kind="stable")
     starts = [np.zeros((0, len(u)))]
     for count, most in ((1, len(order)), (2, _MOST_IN_PAIRS), (3, _MOST_IN_TRIPLES)):
         sets = np.array([each for each in combinations(order[:most], count) if len(set(along[list(each)])) == count])
         starts += [_changed(u, along[sets], values[sets])] if len(sets) else []
     points = np.vstack(starts)
-    if terrain.is_on_integers.any() and len(integers):
-        points = points[misses_on_integers(terrain, problem, points[:, integers]) <= MET]
-    return list(points[np.argsort(_merits(terrain, problem, best, points), kind="stable")])
+    if nlp.is_on_integers.any() and len(integers):
+        points = points[misses_on_integers(nlp, problem, points[:, integers]) <= MET]
+    return list(points[np.argsort(_merits(nlp, problem, best, points), kind="stable")])

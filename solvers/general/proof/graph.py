@@ -10,7 +10,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.solvers.general.space import Space
+from releaseopt.solvers.general.reduced_space import ReducedSpace
 
 ONE = -1
 Form = dict[int, float]  # a weight for each node, and for ONE
@@ -43,7 +43,7 @@ def _constant(form: Form) -> float | None:
 class Graph:
     """A node comes after its parts. `goal` is to be minimised, with each node within its `limits`."""
 
-    def __init__(self, space: Space, numbers: Array) -> None:
+    def __init__(self, space: ReducedSpace, numbers: Array) -> None:
         self.nodes: list[Node] = []
         self.limits: dict[int, tuple[float, float]] = {}
         self._places: dict[Node, int] = {}
@@ -51,7 +51,7 @@ class Graph:
         whole = ca.substitute(ca.vertcat(space.f, space.bodies), space.program.p, ca.SX(ca.DM(numbers)))
         goal, *bodies = self._read(ca.Function("whole", [space.z], [ca.densify(whole)]))
         self.goal = self._affine(goal)
-        for each, body, bound in zip(space.requirements, bodies, bounds, strict=True):
+        for each, body, bound in zip(space.constraints, bodies, bounds, strict=True):
             self._require(body, bound if each.side <= 0 else -math.inf, bound if each.side >= 0 else math.inf)
         needed = {self.goal.node, *self.limits}
         for place in reversed(range(len(self.nodes))):

@@ -36,9 +36,9 @@ def _halves(low: Array, high: Array, side: Array, sizes: Array, whole: Array) ->
 def _split(
     graph: Graph, low: Array, high: Array, sizes: Array, whole: Array, cutoff: float, tries: int
 ) -> tuple[Array, Array, Array]:
-    """Halve each box across whichever of its widest sides leaves least hope. Gives the halves, and their hope.
+    """Bisect each box on the dimension that most tightens the objective's bound. Gives the halves and their gaps.
 
-    A box's hope is how far below the cutoff a plan in it might be.
+    A box's gap is how far below the cutoff a plan in it might be.
     """
     widths = _widths(low, high, sizes, whole)
     sides = np.argsort(-widths, axis=1, kind="stable")[:, :tries]
@@ -49,20 +49,20 @@ def _split(
     for position, place in graph.decisions.items():
         low[:, position], high[:, position] = boxes.ranges[place]
     low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
-    hope = np.where(boxes.alive & (low <= high).all(axis=1), cutoff - boxes.least_goal, -1)
-    left = np.where(hope < 0, -1, np.log1p(np.minimum(hope / (abs(cutoff) + 1e-300), LARGEST)))
+    gap = np.where(boxes.alive & (low <= high).all(axis=1), cutoff - boxes.least_goal, -1)
+    left = np.where(gap < 0, -1, np.log1p(np.minimum(gap / (abs(cutoff) + 1e-300), LARGEST)))
     left = left.reshape(2, count, tries).sum(axis=0) + 1e-9 * np.arange(tries)
     chosen = np.where(np.take_along_axis(widths, sides, 1) > _FINEST, left, np.inf).argmin(axis=1)
     kept = np.arange(len(low)).reshape(2, count, tries)[:, np.arange(count), chosen].ravel()
-    kept = kept[hope[kept] >= 0]
-    return low[kept], high[kept], hope[kept]
+    kept = kept[gap[kept] >= 0]
+    return low[kept], high[kept], gap[kept]
 
 
 def ranges_within(graph: Graph, limits: Interval, plan: Array, sizes: Array, whole: Array, cutoff: float) -> Ranges:
     """Over `plan`, and over every allowed plan within the decisions' limits whose goal is at most the cutoff."""
     is_used = np.isin(np.arange(len(plan)), list(graph.decisions))
     low, high = (np.where(is_used, np.clip(limit, -LARGEST, LARGEST), plan)[None] for limit in limits)
-    low, high, hope = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high), np.ones(1)
+    low, high, gap = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high), np.ones(1)
     # The plan may be on the very edge of what is allowed, so it is given a little room.
     room = np.where(whole | ~is_used, 0, _ROOM * sizes)
     around = np.maximum(plan - room, low), np.minimum(plan + room, high)
@@ -72,13 +72,13 @@ def ranges_within(graph: Graph, limits: Interval, plan: Array, sizes: Array, who
         coarse = np.flatnonzero(width > _FINEST)
         if not len(coarse) or len(low) > min(_MOST_BOXES, _MOST_CELLS // count):
             break
-        # Hope alone can neglect a side that matters only together with another, so every third turn goes by width.
+        # The gap alone can neglect a side that matters only together with another, so every third turn goes by width.
         by_width = turn % 3 == 0
-        chosen = coarse[np.argsort(-(width if by_width else hope)[coarse], kind="stable")[:_AT_ONCE]]
+        chosen = coarse[np.argsort(-(width if by_width else gap)[coarse], kind="stable")[:_AT_ONCE]]
         halves = _split(graph, low[chosen], high[chosen], sizes, whole, cutoff, 1 if by_width else _TRIES)
-        low, high, hope = (
+        low, high, gap = (
             np.concatenate([np.delete(old, chosen, axis=0), new])
-            for old, new in zip((low, high, hope), halves, strict=True)
+            for old, new in zip((low, high, gap), halves, strict=True)
         )
     boxes, near = Boxes(graph, low, high), Boxes(graph, *around).ranges
     for _ in range(_NARROWINGS):

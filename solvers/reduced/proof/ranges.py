@@ -13,10 +13,10 @@ from releaseopt.model import profit
 from releaseopt.model.growth import debugging
 from releaseopt.model.terms.market import demand
 from releaseopt.solvers.reduced import limits
+from releaseopt.solvers.reduced.bound_tightening import latest_useful_time
 from releaseopt.solvers.reduced.evaluate import all_failures, decay, merit, time_at, unreliability_at
 from releaseopt.solvers.reduced.rows import Rows
 from releaseopt.solvers.reduced.start import Start
-from releaseopt.solvers.reduced.worthwhile import latest_worthwhile
 
 Range = tuple[float, float]
 # The most, as a share of the objective's size, that a price past the ranges can gain.
@@ -104,7 +104,7 @@ def boxes(known: Start, scale: float) -> tuple[list[Box], float]:
         earliest = until
 
     is_time = known.structure.objective == "time"
-    latest = 2 * known.release_time_size if is_time else latest_worthwhile(slowest, merit(known))
+    latest = 2 * known.release_time_size if is_time else latest_useful_time(slowest, merit(known))
     latest = np.clip(np.maximum(latest, known.release_time), earliest, last)
     reached = unreliability_at(fastest, latest)
     lowest = np.minimum(np.fmax(reached, known.unreliability_floor), np.maximum(known.unreliability, 1e-300))

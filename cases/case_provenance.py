@@ -1,0 +1,58 @@
+"""Where a case's numbers came from. It is no part of the case's value, and no solver sees it."""
+
+from collections.abc import Collection
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from releaseopt.data.faults.history import Faults
+from releaseopt.model.parameters.schema import Inputs
+
+_Case = TypeVar("_Case", bound=Inputs)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The history that a case's curve was fitted to, and how."""
+
+    faults: Faults
+    curve: str = "best"  # as it was asked for: a name, best or average
+    method: str = "mle"
+    perfect_debugging: bool = False
+    findings: Any = None  # fitting's Calibration, which this layer cannot name
+    confidence: float | None = None  # of the average's targets
+
+
+@dataclass(frozen=True, eq=False)
+class CaseProvenance:
+    fitted: Fitted | None = None
+    placeholders: tuple[str, ...] = ()  # names that still have the value of the example that `init` copied
+
+
+_UNKNOWN = CaseProvenance()
+
+
+def provenance_of(case: Inputs) -> CaseProvenance:
+    found: CaseProvenance = vars(case).get("_provenance", _UNKNOWN)
+    return found
+
+
+def with_provenance(case: _Case, **known: Any) -> _Case:
+    """An equal case, with these fields of its origin set."""
+    marked = copy(case)
+    object.__setattr__(marked, "_provenance", replace(provenance_of(case), **known))
+    return marked
+
+
+def carried(before: Inputs, after: _Case, curve_names: Collection[str], given: Collection[str | None] = ()) -> _Case:
+    """`after`, with as much of the origin of `before` as is still true. A name that was `given` is the user's own."""
+    origin = provenance_of(before)
+    if origin is _UNKNOWN:
+        return after
+
+    def is_kept(name: str) -> bool:
+        return bool(getattr(before, name, None) == getattr(after, name, None))
+
+    same_curve = all(is_kept(name) for name in ("curve", "time_unit", *curve_names))
+    placeholders = tuple(name for name in origin.placeholders if is_kept(name) and name not in given)
+    return with_provenance(after, fitted=origin.fitted if same_curve else None, placeholders=placeholders)

@@ -1,0 +1,231 @@
+"""The columns of a fault file, read strictly: a cell that is not what it should be is refused with its line."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NoReturn
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError, nearest, not_one_of, refuse
+from releaseopt.data.faults.conditions import Condition, read_conditions
+from releaseopt.data.faults.headers import role_of, unit_of_header
+from releaseopt.data.faults.tracker_words import field_of, tracker_role
+from releaseopt.data.tables.cells import decimal_mark, distinct_texts, marks_shown, mask, read_numbers, split_cells
+from releaseopt.data.tables.dates import DATE_ORDERS, NUMBERED_PERIOD, date_readings, period_start, read_dates
+from releaseopt.data.tables.table import Dialect, Table
+
+MOST_ROWS = 2_000_000
+PERIODS = ("day", "week", "fortnight", "month", "quarter")
+_LARGEST = 1e100
+# Of columns that nothing names, so many are kept, and so many letters of each cell: enough for a label or a date.
+_OTHER_COLUMNS, _OTHER_LETTERS = 40, 48
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user says about a fault file. Whatever is None is worked out from the file."""
+
+    time_column: str | None = None
+    count_column: str | None = None
+    date_column: str | None = None
+    cumulative: bool | None = None
+    lengths: bool | None = None
+    period: str = "week"
+    date_order: str | None = None
+    first_day: str | date | None = None
+    end: str | float | date | None = None
+    where: Sequence[str] | None = None
+    all_rows: bool = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.where, str):
+            object.__setattr__(self, "where", [self.where])
+        if self.period not in PERIODS:
+            raise InputError(f"--period {not_one_of(self.period, PERIODS)}")
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise InputError(f"--date-order {not_one_of(str(self.date_order), DATE_ORDERS)}")
+
+    def names(self, header: str) -> bool:
+        named = (self.time_column, self.count_column, self.date_column)
+        return header.strip().casefold() in [name.strip().casefold() for name in named if name]
+
+    def recognises(self, header: str) -> bool:
+        return self.names(header) or bool(role_of(header) or tracker_role(header))
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(name[:40] for name in names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+class FaultColumns:
+    def __init__(self, table: Table, layout: Layout, dialect: Dialect) -> None:
+        self.table, self.layout, self.headers = table, layout, table.headers
+        too_long = InputError(f"{table.name} has over {MOST_ROWS:,} rows. Count its faults per period.")
+        if table.exceeds(MOST_ROWS):
+            raise too_long
+        self.roles = [role_of(header) for header in self.headers]
+        self.notes: list[str] = []
+        self._loose: dict[int, Array] = {}
+        self.has_gaps = False  # whether --where took rows from between others
+        self.conditions = [self._placed(each) for each in read_conditions(layout.where or ())]
+        named = [n for n, header in enumerate(self.headers) if layout.names(header) or layout.names(field_of(header))]
+        self.meant = [n for n, role in enumerate(self.roles) if role or n in named]
+        whole = {0, *self.meant, *(n for each in self.conditions for n in each.positions)}
+        whole |= {n for n, header in enumerate(self.headers) if tracker_role(header) not in (None, "title")}
+        self.kept = sorted(whole | set(range(min(len(self.headers), _OTHER_COLUMNS))))
+        parts: dict[int, list[Any]] = {position: [] for position in self.kept}
+        lines, shown, count = [], set(), 0
+        for chunk in self.table.chunks():
+            long = {row: cells for row, cells in chunk.ragged.items() if cells > len(self.headers)}
+            refuse([f"{self.table.name}, {self.table.ragged_row(chunk.lines[row], long[row])}" for row in long])
+            lines.append(chunk.lines)
+            if (count := count + len(chunk.lines)) > MOST_ROWS:
+                raise too_long
+            for position, each in parts.items():
+                stored, text = split_cells(chunk.columns[position])
+                each.append((stored, text if position in whole else pc.utf8_slice_codeunits(text, 0, _OTHER_LETTERS)))
+                shown |= marks_shown(text) if position in self.meant or (named and not position) else set()
+        if not lines:
+            raise InputError(f"{self.table.name} has no rows under its header. Add the faults.")
+        self.lines = np.concatenate(lines)
+        self._decimal = decimal_mark(self.table, dialect, shown)
+        self._cells = {
+            position: (np.concatenate([stored for stored, _ in each]), pa.concat_arrays([text for _, text in each]))
+            for position, each in parts.items()
+        }
+
+    def _placed(self, condition: Condition) -> Condition:
+        positions = self.called(condition.column) or [self.named(condition.column, "--where")]
+        return condition._replace(positions=tuple(positions))
+
+    def keep(self, rows: Array) -> None:
+        self.lines = self.lines[rows]
+        self._loose = {}
+        self._cells = {n: (stored[rows], text.filter(rows)) for n, (stored, text) in self._cells.items()}
+
+    def fail(self, text: str) -> NoReturn:
+        raise InputError(f"{self.table.name}: {text}")
+
+    def place(self, row: int, position: int | None = None) -> str:
+        return f"{self.table.name}, {self.table.place(self.lines[row], position)}"
+
+    def refuse_where(self, bad: Array, position: int, text: str, *values: Array) -> None:
+        rows = np.flatnonzero(bad).tolist()
+        lines = [
+            f"{self.place(row, position)}: {text.format(*(f'{v[row]:.12g}' for v in values))}" for row in rows[:10]
+        ]
+        refuse(lines + ([f"... and {len(rows) - 10:,} more."] if len(rows) > 10 else []))
+
+    def called(self, name: str) -> list[int]:
+        """The columns with this header, or else with this field: priority, for fields.priority.name."""
+        name = name.strip().casefold()
+        whole = [n for n, header in enumerate(self.headers) if header.casefold() == name]
+        return whole or [n for n, header in enumerate(self.headers) if field_of(header).casefold() == name]
+
+    def named(self, name: str, flag: str) -> int:
+        matches = self.called(name)
+        if len(matches) > 1:
+            self.fail(f"two columns are called {name}. Rename one.")
+        if not matches:
+            guess = nearest(name, map(field_of, self.headers))
+            self.fail(
+                f"{flag} {name!r} is not one of {listed(self.headers)}." + (f" Did you mean {guess}?" if guess else "")
+            )
+        return matches[0]
+
+    def having(self, role: str, flag: str) -> int | None:
+        """The one column with a role. Of "FT" and "FT (ms)", the plain one is meant."""
+        found = [position for position, each in enumerate(self.roles) if each == role]
+        plain = [position for position in found if not re.search(r"[(\[]", self.headers[position])] or found
+        for position in plain:
+            self.named(self.headers[position], flag)  # no flag can choose between two of one name
+        if len(plain) > 1:
+            self.fail(f"{' or '.join(self.headers[n] for n in plain[:12])} could be meant. Name one with {flag}.")
+        return plain[0] if plain else None
+
+    def stored(self, position: int) -> Array:
+        return self._cells[position][0]
+
+    def text(self, position: int) -> Any:
+        return self._cells[position][1]
+
+    def categories(self, position: int) -> list[tuple[str, Array]]:
+        """Each distinct cell as text, the empty one too, with its rows."""
+        numbers = pa.array(self.stored(position), mask=np.isnan(self.stored(position)))
+        return list(distinct_texts(pc.coalesce(self.text(position), numbers.cast(pa.string()), "")))
+
+    def numbers(self, position: int, whole: bool = False, first_may_be_empty: bool = False) -> Array:
+        stored, text = self._cells[position]
+        if self.roles[position] == "indicator":
+            text = pc.replace_substring(pc.replace_substring(pc.utf8_lower(text), "true", "1"), "false", "0")
+        elif not whole and self.label_of(position):
+            text = pc.replace_substring_regex(text, NUMBERED_PERIOD, r"\2")
+        values, odd = read_numbers(text, self._decimal)
+        errors = sorted((row, error) for _, rows, error in odd for row in rows.tolist())
+        refuse([f"{self.place(row, position)}: {error}" for row, error in errors], most=10)
+        values = np.fmax(values, stored)
+        values[0] = 0 if first_may_be_empty and np.isnan(values[0]) else values[0]
+        self.refuse_where(np.isnan(values), position, "the cell is empty. Fill it in, with 0 if that is meant.")
+        self.refuse_where(values < 0, position, "{} is negative. Correct it.", values)
+        self.refuse_where(values > (1e12 if whole else _LARGEST), position, "{} is too large. Correct it.", values)
+        if whole:
+            self.refuse_where(values % 1 != 0, position, "{} is not a whole number of faults. Correct it.", values)
+        return np.asarray(values)
+
+    def label_of(self, position: int) -> str | None:
+        """The first cell, if all are such as "Week 3"."""
+        text = self.text(position)
+        return text[0].as_py() if mask(pc.match_substring_regex(text, NUMBERED_PERIOD)).all() else None
+
+    def unit(self, position: int) -> str | None:
+        names = (*self.table.units[position : position + 1], self.headers[position], self.label_of(position) or "")
+        return next(filter(None, map(unit_of_header, names)), None)
+
+    def loose_numbers(self, position: int) -> Array:
+        """NaN where a cell is no number."""
+        if position not in self._loose:
+            stored, text = self._cells[position]
+            # A column of long texts or of times of day would be parsed cell by cell, only to find no number.
+            may_be = pc.match_substring_regex(text, r"^[^\pL:]*[0-9][^:]*$")
+            self._loose[position] = np.fmax(stored, read_numbers(pc.if_else(may_be, text, None), self._decimal)[0])
+        return self._loose[position]
+
+    def holds_numbers(self, position: int, below: float = np.inf) -> bool:
+        return bool(np.mean(self.loose_numbers(position) < below) > 0.5)
+
+    def holds_periods(self, position: int) -> bool:
+        """Whether the cells name months or weeks, going by the first."""
+        text = self.text(position)
+        return not text.null_count and bool(period_start(text[0].as_py(), self.unit(position) == "week"))
+
+    def period_starts(self, position: int) -> Array:
+        """The first days of the months or weeks that the cells name."""
+        text, weekly = self.text(position), self.unit(position) == "week"
+        days = np.array([period_start(each, weekly) for each in text.to_pylist()], "datetime64[D]")
+        self.refuse_where(np.isnat(days), position, "it is no month or week, as the first row is. Correct it.")
+        return days
+
+    def holds_dates(self, position: int) -> bool:
+        first = self.text(position).drop_null()[:5].to_pylist()
+        return any(date_readings(text) and not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) for text in first)
+
+    def dates(self, position: int) -> Array:
+        stored, text = self._cells[position]
+        numbers = pa.array([None if np.isnan(number) else f"{number:.0f}" for number in np.floor(stored)], pa.string())
+        text = pc.coalesce(text, numbers)
+        self.refuse_where(mask(text.is_null()), position, "the date is empty. Fill it in, or remove the row.")
+        # With the time of day gone, few texts are distinct.
+        text = pc.replace_substring_regex(text, r"(?i)([0-9])(t|,? +)[0-9]{1,2}:[0-9]{2}.*$", r"\1")
+        rows_of = dict(distinct_texts(text))
+        found = read_dates(
+            {each: self.place(rows[0], position) for each, rows in rows_of.items()}, self.layout.date_order
+        )
+        days = np.empty(len(text), "datetime64[D]")
+        for each, rows in rows_of.items():
+            days[rows] = found[each]
+        return days

@@ -1,0 +1,121 @@
+"""This process's models, each built and translated once for all the scenarios that it can serve."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from pyomo.contrib.solver.common.util import IncompatibleModelError
+
+from releaseopt.cases.case import Case, columns_of
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
+from releaseopt.model.build import build
+from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.grouping import structure_at
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.structure import Structure
+from releaseopt.solvers.bridge.pieces import Pieces
+from releaseopt.solvers.bridge.program import Program
+from releaseopt.solvers.general.postsolve import Postsolve
+from releaseopt.solvers.general.reduced_space import ReducedSpace
+from releaseopt.solvers.general.scaling import Scaling
+from releaseopt.solvers.general.scanning.search_problem import Problems, SearchProblem
+
+_MOST_VARIANTS = 8
+# The scan's local solves use dense matrices. These limit its continuous coordinates, and all its coordinates.
+_MOST_SCANNED, _MOST_COORDINATES = 8, 24
+
+
+def _translated(model: Any) -> Program:
+    try:
+        return Program(model)
+    except (IncompatibleModelError, ValueError, NotImplementedError, TypeError) as error:
+        names = ", ".join(each.name for each in model.structure.extensions)
+        raise InputError(f"{names}: {' '.join(str(error).split())}") from None
+
+
+class CompiledModel:
+    """A model with all that the search derives from it."""
+
+    def __init__(self, structure: Structure, numbers: dict[str, float]) -> None:
+        self.structure, self._numbers = structure, numbers
+        self.built = build(structure, numbers)
+        self.program = _translated(self.built.model)
+        # The model's form depends on these values, so it serves only the scenarios that share them.
+        self.shaping = {name: numbers[name] for name in self.program.model.read_numbers if name in numbers}
+        self.space = ReducedSpace(self.program, self.built.hints)
+        self.nlp = SearchProblem(self.space)
+        self.pieces = None if self.program.is_smooth else Pieces(self.program)
+        self.scaling = Scaling(self.nlp, self.pieces)
+        self.postsolve = Postsolve(self.built, self.space, self.pieces)
+
+    @cached_property
+    def scanned(self) -> SearchProblem | None:
+        """The coordinates of the scan, in which our own indexed decisions move as one. None if they are too many."""
+        tied = [each for each in self.space.families if len(each) > 1 and each[0] in self.space.size_hints]
+        count = len(self.space.decisions) - sum(len(each) - 1 for each in tied)
+        if count - self.nlp.integers.sum() > _MOST_SCANNED or count > _MOST_COORDINATES:
+            return None
+        return SearchProblem(self.space, tied) if tied else self.nlp
+
+    @cached_property
+    def plain(self) -> Program:
+        """The same model in the form that global solvers can bound."""
+        return Program(build(replace(self.structure, plain=True), self._numbers).model)
+
+    def objective_sizes(self, given: Problems, z: Array, value: Array) -> Array:
+        """What a difference from the objective of each plan is judged by."""
+        sizes = np.maximum(np.abs(value), 1e-300)
+        if self.postsolve.goal == "profit":
+            return np.fmax(sizes, self.postsolve.quantities(z, given.numbers).get("revenue", 0))
+        if self.postsolve.goal == "total_cost":
+            return sizes
+        return np.fmax(sizes, [job.goal_size.item() for job in self.scaling.jobs(given, z)])
+
+    def serves(self, numbers: Columns) -> Array:
+        fits = np.ones(len(numbers["initial_faults"]), dtype=bool)
+        for name, value in self.shaping.items():
+            given = numbers.get(name, np.nan)
+            fits &= np.isnan(given) if np.isnan(value) else given == value
+        return fits
+
+
+@lru_cache(maxsize=48)
+def _variants(structure: Structure, given: tuple[str, ...]) -> list[CompiledModel]:
+    return []
+
+
+def models_for(structure: Structure, numbers: Columns) -> Iterator[tuple[Array, CompiledModel | InputError]]:
+    """Split scenarios of one structure by the model that serves them, or by why an extension makes none."""
+    names = list(numbers)
+    patterns, pattern_of = np.unique(np.isnan(list(numbers.values())).T, axis=0, return_inverse=True)
+    for number, pattern in enumerate(patterns):
+        variants = _variants(structure, tuple(name for name, absent in zip(names, pattern, strict=True) if not absent))
+        left = pattern_of.ravel() == number
+        while left.any():
+            first = int(left.argmax())
+            compiled = next((each for each in variants if each.serves(numbers)[first]), None)
+            if compiled is None:
+                try:
+                    compiled = CompiledModel(
+                        structure, {name: float(values[first]) for name, values in numbers.items()}
+                    )
+                except InputError as error:
+                    left[first] = False
+                    yield np.array([first]), error
+                    continue
+                variants[:] = [compiled, *variants[: _MOST_VARIANTS - 1]]
+            served = left & compiled.serves(numbers)
+            yield np.flatnonzero(served), compiled
+            left &= ~served
+
+
+def model_of(case: Case) -> CompiledModel:
+    columns = columns_of(case)
+    structure = structure_at(columns)
+    _, compiled = next(models_for(structure, model_numbers(columns, structure)))
+    if isinstance(compiled, InputError):
+        raise compiled
+    return compiled

@@ -1,0 +1,190 @@
+"""Sequential quadratic programming from thousands of starts at once.
+
+A call to an NLP solver costs about a millisecond, and a search needs a hundred small climbs for each scenario.
+"""
+
+import numpy as np
+
+from releaseopt.data.arrays import Array
+from releaseopt.solvers.general.scanning.search_problem import (
+    MET,
+    Points,
+    Problems,
+    SearchProblem,
+    finite,
+    tolerance_scales,
+)
+
+_STIFFNESS = 1e7  # of a requirement that a step must meet; if they conflict, the step is a compromise
+_MOST_MULTIPLIER = 1e4
+_LEAST_CURVATURE = 1e-9
+_LONGEST_STEP = 2.0  # in sizes of a coordinate
+_SHORT_STEP = 1e-4  # taken on trust: along a curved requirement, even a good step first looks worse
+_LENGTHS = (1.0, 0.4, 0.12, 0.03, 4e-3, 3e-4, 1e-5)
+
+
+def _newton(curvature: Array, slope: Array, free: Array) -> Array:
+    """Dividing by the size of the curvature goes downhill where the surface is not convex, too."""
+    both = free[:, :, None] & free[:, None, :]
+    sizes, axes = np.linalg.eigh(np.where(both, curvature, np.eye(slope.shape[1])))
+    along = np.einsum("nij,ni->nj", axes, slope * free) / np.maximum(np.abs(sizes), _LEAST_CURVATURE)
+    return np.asarray(-np.einsum("nij,nj->ni", axes, along) * free)
+
+
+def _step(
+    gradient: Array,
+    curvature: Array,
+    residual: Array,
+    rows: Array,
+    known: Array,
+    is_equation: Array,
+    low: Array,
+    high: Array,
+) -> tuple[Array, Array]:
+    """The least of the quadratic model and its multipliers, by changing one active limit or requirement at a time."""
+    count, width = gradient.shape
+    if not width:
+        return gradient, np.zeros_like(known)
+    movable = np.asarray(rows.any(axis=2))
+    active = movable & ((known > 0) | is_equation | (residual > 0))
+    pull = gradient + np.einsum("nm,nmi->ni", known, rows)
+    side: Array = np.where((low >= 0) & ((pull > 0) | (high <= 0)), -1, np.where((high <= 0) & (pull < 0), 1, 0))
+    steps, multipliers, busy = np.zeros((count, width)), np.zeros_like(known), np.arange(count)
+    for _ in range(2 * width + 4):
+        a, c, on, at, lows, highs = (each[busy] for each in (rows, residual, active, side, low, high))
+        held = a * on[:, :, None]
+        stiff = curvature[busy] + _STIFFNESS * np.einsum("nmi,nmj->nij", held, held)
+        slope = gradient[busy] + np.einsum("nm,nmi->ni", known[busy] + _STIFFNESS * c, held)
+        step = np.where(at < 0, lows, np.where(at > 0, highs, 0))
+        step += _newton(stiff, slope + np.einsum("nij,nj->ni", stiff, step), at == 0)
+        rise = np.einsum("nmi,ni->nm", a, step)
+        force = (known[busy] + _STIFFNESS * (c + rise)) * on
+        steps[busy], multipliers[busy] = step, force
+        # How soon along the step each is broken, and how hard each active one pulls the wrong way.
+        outside = np.where(step < lows, lows / step, np.where(step > highs, highs / step, np.inf))
+        broken = np.where(~on & movable[busy] & (c + rise > 1e-13), np.minimum(c, 0) / -np.abs(rise), np.inf)
+        soonest = np.hstack([outside, np.nan_to_num(broken, posinf=np.inf)])
+        limit_force = -1.0 * at * (slope + np.einsum("nij,nj->ni", stiff, step)) * (lows < highs)
+        weakest = np.hstack([limit_force, np.where(is_equation, 0, force)])
+        adds: Array = np.isfinite(soonest.min(axis=1))
+        drops = weakest.min(axis=1) < -1e-12
+        changed = np.flatnonzero(adds | drops)
+        if not len(changed):
+            break
+        which, adds = np.where(adds, soonest.argmin(axis=1), weakest.argmin(axis=1))[changed], adds[changed]
+        busy, limit = busy[changed], which < width
+        side[busy[limit], which[limit]] = (np.sign(step[changed[limit], which[limit]]) * adds[limit]).astype(int)
+        active[busy[~limit], which[~limit] - width] = adds[~limit]
+    multipliers = np.where(is_equation, multipliers, np.maximum(multipliers, 0))
+    return np.clip(steps, low, high), np.clip(multipliers, -_MOST_MULTIPLIER, _MOST_MULTIPLIER)
+
+
+def _advance(nlp: SearchProblem, given: Problems, at: Points, tolerance: float) -> Array:
+    """Take one step from each point, in place. Gives a mask of those that should take another."""
+    at.value, residual, gradient, rows, curvature, magnitude = nlp.slopes(
+        at.u, given.numbers, given.goal, at.multipliers
+    )
+    size = np.maximum(np.abs(at.u), 0.1 * given.typical)
+    # A coordinate with no slope here, such as T = 0 on some curves, stays where it is.
+    moves = (given.low < given.high) & np.isfinite(gradient) & np.isfinite(at.value)[:, None]
+    rows = finite(rows) * size[:, None]
+    at.scales = tolerance_scales(given, np.abs(rows[:, :, ~nlp.integers]).sum(axis=2), finite(magnitude))
+    gradient = np.where(moves, gradient * size, 0)
+    objective_size = np.abs(gradient).sum(axis=1) + 1e-3 * np.abs(finite(at.value))
+    objective_size = np.where(objective_size > 0, objective_size, 1)[:, None]
+    curvature = finite(curvature * size[:, :, None] * size[:, None] / objective_size[:, :, None])
+    # In these units every slope and curvature is about 1 or less, and every requirement's slope is 1.
+    unit = moves / np.sqrt(np.maximum(np.abs(np.einsum("nii->ni", curvature)), 1))
+    gradient, rows = gradient * unit / objective_size, rows * unit[:, None]
+    norms = np.sqrt((rows**2).sum(axis=2))
+    movable = (norms > 1e-12 * at.scales) & (residual > -1e100) & (residual < 1e12 * norms)
+    norms = np.where(movable, norms, np.inf)
+    rooms = (np.clip((limit - at.u) / size, -_LONGEST_STEP, _LONGEST_STEP) for limit in (given.low, given.high))
+    used, step = np.flatnonzero(moves.any(axis=0)), np.zeros_like(gradient)
+    step[:, used], multipliers = _step(
+        gradient[:, used],
+        (curvature * unit[:, :, None] * unit[:, None])[:, used[:, None], used],
+        np.where(movable, residual / norms, -1),
+        rows[:, :, used] / norms[:, :, None],
+        np.clip(finite(at.multipliers * norms / objective_size), -_MOST_MULTIPLIER, _MOST_MULTIPLIER),
+        nlp.space.is_equation,
+        *(np.where(moves, room / unit, 0)[:, used] for room in rooms),
+    )
+    at.multipliers = multipliers * objective_size / norms
+    weights = (
+        2 * np.maximum(np.abs(multipliers), np.sqrt((gradient**2).sum(axis=1))[:, None] + 1e-9) * objective_size / norms
+    )
+
+    def penalised(index: Array | slice, value: Array, residual: Array) -> Array:
+        missed = np.where(weights[index] > 0, weights[index] * nlp.misses(residual, np.ones(1)), 0)
+        return np.asarray(value + missed.sum(axis=1))
+
+    before, began = penalised(slice(None), at.value, residual), at.value.copy()
+    gained, waiting = np.zeros(len(step)), np.flatnonzero(step.any(axis=1))
+    for length in _LENGTHS:
+        if not len(waiting):
+            break
+        low, high, near = given.low[waiting], given.high[waiting], 1e-14 * size[waiting]
+        trial = at.u[waiting] + length * (step * unit * size)[waiting]
+        trial = np.where(trial <= low + near, low, np.where(trial >= high - near, high, trial))
+        value, new_residual = nlp.values(trial, given.numbers[waiting], given.goal[waiting])
+        gain = before[waiting] - penalised(waiting, value, new_residual)
+        trusted = (np.abs(step[waiting]).max(axis=1) < _SHORT_STEP) & (gain > -1e-7 * objective_size[waiting, 0])
+        good = (gain > 0) | trusted
+        taken, waiting = waiting[good], waiting[~good]
+        at.u[taken], at.value[taken], residual[taken], gained[taken] = (
+            trial[good],
+            value[good],
+            new_residual[good],
+            gain[good],
+        )
+    misses = nlp.misses(residual, at.scales)
+    at.violation = np.where(np.isfinite(at.value), misses.max(axis=1, initial=0), np.inf)
+    unmet = (misses * movable > MET / 10).any(axis=1)
+    progress = np.abs(gained) > tolerance * np.abs(began)
+    # Where the requirements cannot be met, the steps soon stop bringing them any nearer.
+    stuck = unmet & (gained < 1e-4 * (before - began)) & (np.abs(multipliers) >= _MOST_MULTIPLIER).any(axis=1)
+    return np.asarray((progress | (unmet & (gained != 0))) & ~stuck)
+
+
+def sqp(nlp: SearchProblem, problems: Problems, owner: Array, starts: Array, **limits: Array) -> Points:
+    """From each start to a local optimum, or as near to feasible as it gets. `low` and `high` narrow the limits."""
+    return _climb(nlp, problems, owner, starts, limits, 1e-14, 40)
+
+
+def solve_with_held(nlp: SearchProblem, problems: Problems, owner: Array, starts: Array, held: Array) -> Points:
+    """A rougher climb, in which the coordinates marked `held` keep their values."""
+    limits = {name: np.where(held, starts, getattr(problems, name)[owner]) for name in ("low", "high")}
+    return _climb(nlp, problems, owner, starts, limits, 1e-5, 20)
+
+
+def _climb(
+    nlp: SearchProblem,
+    problems: Problems,
+    owner: Array,
+    starts: Array,
+    limits: dict[str, Array],
+    tolerance: float,
+    most_steps: int,
+) -> Points:
+    given = problems.take(owner)
+    given.low, given.high = limits.get("low", given.low), limits.get("high", given.high)
+    blank, per_row = np.full(len(owner), np.inf), np.zeros_like(given.bound_size)
+    points = Points(
+        owner,
+        np.clip(starts, given.low, given.high),
+        blank,
+        blank.copy(),
+        per_row,
+        per_row + 1,
+        np.full(len(owner), None),
+    )
+    busy = np.arange(len(owner))
+    for _ in range(most_steps):
+        if not len(busy):
+            break
+        some = points.take(busy)
+        going = _advance(nlp, given, some, tolerance)
+        points.put(busy, some)
+        busy, given = busy[going], given.take(going)
+    return points

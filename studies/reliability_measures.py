@@ -1,0 +1,64 @@
+"""The best plan as a target for reliability is tightened: λ₀ in the paper's study, or R₀, or F₀."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from releaseopt.cases.case import Case, usual_time
+from releaseopt.solvers.choice import quick_solver
+from releaseopt.solvers.interface import TIME_LIMIT, Settings
+from releaseopt.solvers.plan import Plan
+from releaseopt.solvers.run import solve_case
+from releaseopt.studies.batch import solve_table
+from releaseopt.studies.running.tasks import Workers
+from releaseopt.studies.sweep import grid_table
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A field of a plan and its target. Its `exposure` is λ, −ln R or the intensity, so less is always better."""
+
+    name: str
+    target: str
+    no_target: float | None
+
+    def exposure(self, value: float) -> float:
+        return -math.log(max(value, 1e-300)) if self.name == "reliability" else value
+
+    def value(self, exposure: Any) -> Any:
+        return np.exp(-exposure) if self.name == "reliability" else exposure
+
+    def is_set(self, case: Case) -> bool:
+        return getattr(case, self.target) not in (self.no_target, None, 0)
+
+
+UNRELIABILITY = Measure("unreliability", "max_unreliability", 1)
+RELIABILITY = Measure("reliability", "min_reliability", None)
+INTENSITY = Measure("failure_intensity", "max_failure_intensity", None)
+MEASURES = (RELIABILITY, INTENSITY, UNRELIABILITY)
+
+
+def measured_plan(case: Case, measure: Measure, time_limit: float = TIME_LIMIT) -> Plan:
+    if measure is INTENSITY and case.mission_time is None:
+        case = case.replace(mission_time=usual_time(case))  # any length shows the intensity, and changes no plan
+    return solve_case(case, Settings(quick_solver(case), time_limit=time_limit))
+
+
+def plan_without_target(case: Case, measure: Measure, time_limit: float = TIME_LIMIT) -> Plan:
+    return measured_plan(case.replace(**{measure.target: measure.no_target}), measure, time_limit)
+
+
+def binding_point(case: Case) -> float | None:
+    """The λ of the best plan with no reliability target. Any λ₀ below it binds."""
+    return plan_without_target(case, UNRELIABILITY).unreliability
+
+
+def plans_at(case: Case, measure: Measure, targets: Any, settings: Settings, workers: Workers) -> Any:
+    return solve_table(grid_table(case, {measure.target: list(targets)}), settings, workers)
+
+
+def reliability_study(case: Case, targets: Any, settings: Settings) -> Any:
+    values = sorted({float(f"{min(target, 1):.6g}") for target in np.ravel(targets)}, reverse=True)
+    return plans_at(case, UNRELIABILITY, values, settings, Workers())

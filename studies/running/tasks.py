@@ -1,0 +1,159 @@
+"""The one engine behind every study: scenarios stream in, and their results stream out in order."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
+
+import numpy as np
+
+from releaseopt.cases.rules import breaches
+from releaseopt.cases.scenarios import Scenarios
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
+from releaseopt.model.parameters.columns import Columns, joined, take
+from releaseopt.model.parameters.grouping import group_by_structure
+from releaseopt.model.parameters.values import model_numbers
+from releaseopt.solvers.choice import has_closed_form
+from releaseopt.solvers.interface import Settings
+from releaseopt.solvers.plan import blank_results, fill
+from releaseopt.solvers.reduced.nested_search import ROWS_PER_TASK
+from releaseopt.solvers.registry import solver_module, solver_version
+from releaseopt.studies.running.pools import Cluster, InProcess, Pending, Processes
+from releaseopt.studies.running.progress import notebook_progress
+
+MOST_JOBS = 512
+# With fewer tasks than this, starting workers costs more than they save.
+_TASKS_WORTH_WORKERS = 10
+_OUTER_SEARCH_COST = 8
+# A search over both W and p makes thousands of NumPy calls, however few its rows. Longer tasks share that cost.
+_NESTED_TASK_LENGTH = 4
+_SEARCHED_ROWS_PER_TASK = 64
+_PERIODS_PER_TASK = 200
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None  # None chooses by the size of the work; -1 is every core; 1 is this process
+    scheduler: str | None = None
+    isolated: bool = False  # use a worker even for little work, so that a solver's crash is survived
+    # It is told the rows done, and the rows in all.
+    progress: Callable[[int, int], None] | None = field(default_factory=notebook_progress)
+
+    def __post_init__(self) -> None:
+        if self.jobs not in (None, -1, *range(1, MOST_JOBS + 1)):
+            raise InputError(f"--jobs is {self.jobs}. Give 1 to {MOST_JOBS}, or -1 for every core.")
+        if self.jobs is not None and self.scheduler:
+            raise InputError("--jobs and --scheduler both say where to run. Give one of them.")
+
+
+@dataclass(frozen=True)
+class Solved:
+    scenarios: Scenarios
+    rows: slice
+    results: Columns
+
+
+def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Array:
+    """Each scenario's share of a task, which is about half a second of work."""
+    outer = np.isnan(columns["warranty"]).astype(int) + np.isnan(columns["fix_probability"])
+    search = float(_OUTER_SEARCH_COST) ** outer / ROWS_PER_TASK
+    solve, nested = 1 / solver_module(settings.solver).ROWS_PER_TASK, outer == 2
+    for index, structure in group_by_structure(columns):
+        if not has_closed_form(structure):
+            search[index] *= ROWS_PER_TASK / _SEARCHED_ROWS_PER_TASK
+            nested[index] = False
+    if "periods" in columns:
+        search *= np.fmax(columns["periods"] * _SEARCHED_ROWS_PER_TASK / _PERIODS_PER_TASK, 1)
+    return np.asarray(np.where(nested & (search >= solve), search / nested_length, np.maximum(search, solve)))
+
+
+def require_able(block: Scenarios, settings: Settings) -> None:
+    """Refuse, before any work, a solver that cannot take the first model that adds to the paper's."""
+    for index, structure in group_by_structure(block.columns):
+        if not has_closed_form(structure) and (
+            rows := [row for row in index.tolist() if row not in block.problems][:1]
+        ):
+            from releaseopt.solvers.general.compiled_model import models_for
+            from releaseopt.solvers.general.run import require_capable
+
+            with np.errstate(all="ignore"):
+                _, compiled = next(models_for(structure, model_numbers(take(block.columns, rows), structure)))
+            if not isinstance(compiled, InputError):
+                return require_capable(compiled, settings)
+
+
+def _pool(workers: Workers, tasks: float) -> InProcess:
+    if workers.scheduler:
+        return Cluster(workers.scheduler)
+    from joblib import cpu_count
+
+    jobs = workers.jobs or (-1 if tasks >= _TASKS_WORTH_WORKERS else 1)
+    jobs = cpu_count() if jobs == -1 else jobs
+    unwatched = jobs == 1 and not workers.isolated
+    return InProcess() if unwatched else Processes(jobs)
+
+
+def _submit(pool: InProcess, block: Scenarios, rows: slice, settings: Settings) -> Pending:
+    columns = take(block.columns, rows)
+    count = rows.stop - rows.start
+    problems = {row - rows.start: block.problems[row] for row in block.problems.keys() & range(rows.start, rows.stop)}
+    if not problems:
+        return pool.submit(columns, settings)
+    valid = np.ones(count, dtype=bool)
+    valid[list(problems)] = False
+    pending = pool.submit(take(columns, valid), settings) if valid.any() else dict
+
+    def merged() -> Columns:
+        results = blank_results(count, settings.solver, "invalid")
+        results["message"][list(problems)] = list(problems.values())
+        fill(results, valid, pending())
+        return results
+
+    return merged
+
+
+def _tasks(blocks: Iterable[Scenarios], settings: Settings) -> Iterator[tuple[Scenarios, slice]]:
+    for block in blocks:
+        task = np.ceil(np.cumsum(_costs(block.columns, settings, _NESTED_TASK_LENGTH)) - 1e-6)
+        for start, stop in pairwise([0, *(np.flatnonzero(np.diff(task)) + 1).tolist(), len(task)]):
+            yield block, slice(start, stop)
+
+
+def solve_stream(
+    blocks: Iterator[Scenarios], total: int, settings: Settings, workers: Workers, done: int = 0
+) -> Generator[Solved]:
+    """Results in input order. Only a few tasks per worker are held at once."""
+    if workers.progress:
+        workers.progress(done, total)  # now, as workers take seconds to start
+    solver_version(settings)
+    first = next(blocks, None)
+    if first is None:
+        return
+    require_able(first, settings)
+    waiting: deque[tuple[Scenarios, slice, Pending]] = deque()
+    tasks = _tasks(chain([first], blocks), settings)
+    with closing(_pool(workers, _costs(first.columns, settings).mean() * (total - done))) as pool:
+        while True:
+            # Small tasks differ most in length, so more of them may run ahead of a slow one.
+            while len(waiting) <= pool.size * (
+                2 if waiting and waiting[-1][1].stop - waiting[-1][1].start > 50 else 16
+            ):
+                if (task := next(tasks, None)) is None:
+                    break
+                waiting.append((*task, _submit(pool, *task, settings)))
+            if not waiting:
+                return
+            block, rows, pending = waiting.popleft()
+            yield Solved(block, rows, pending())
+            done += rows.stop - rows.start
+            if workers.progress:
+                workers.progress(done, total)
+
+
+def solve_all(columns: Columns, settings: Settings, workers: Workers) -> Columns:
+    """Results for scenarios that a study has made. One that breaks a rule is `invalid`."""
+    problems = {row: f"{name}: {text}" for row, name, text in breaches(columns)}
+    stream = solve_stream(iter([Scenarios(columns, problems, {})]), len(columns["curve"]), settings, workers)
+    return joined([solved.results for solved in stream])

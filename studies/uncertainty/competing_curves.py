@@ -1,0 +1,61 @@
+"""The plans of the curves that fit about as well as the one that was chosen."""
+
+from dataclasses import dataclass
+
+from releaseopt.data.errors import InputError
+from releaseopt.fitting.calibrate import Calibration, case_with
+from releaseopt.fitting.fit import Fit
+from releaseopt.solvers.choice import quick_solver
+from releaseopt.solvers.interface import Settings
+from releaseopt.solvers.plan import Plan
+from releaseopt.solvers.run import solve_case
+from releaseopt.studies.outputs import measure_of
+
+AS_GOOD = 4  # in AIC. By the usual rule, a model has clearly less support only beyond this
+_DIFFERENT = 0.05
+
+
+@dataclass(frozen=True)
+class CompetingPlan:
+    curve: str
+    aic: float
+    plan: Plan
+
+
+def _differs(plan: Plan, other: Plan, names: list[str]) -> bool:
+    if plan.status != "optimal" or other.status != "optimal":
+        return plan.status != other.status
+    return any(
+        abs(getattr(other, name) - getattr(plan, name)) > _DIFFERENT * abs(getattr(plan, name)) for name in names
+    )
+
+
+def _rival(done: Calibration, fit: Fit) -> CompetingPlan | None:
+    try:
+        case = case_with(done.case, done.faults, fit)
+        return CompetingPlan(
+            fit.curve, fit.rank, solve_case(case, Settings(quick_solver(case), time_unit=case.time_unit))
+        )
+    except InputError:  # the case cannot be planned with this curve
+        return None
+
+
+def best_alone(done: Calibration, plan: Plan) -> CompetingPlan | None:
+    """Beside an averaged plan, that of the curve which fits best, if it releases at another time."""
+    if not done.posterior or plan.status != "optimal" or not done.fits[0].usable:
+        return None
+    rival = _rival(done, done.fits[0])
+    return rival if rival and rival.plan.status == "optimal" and _differs(plan, rival.plan, ["release_time"]) else None
+
+
+def competing_plans(done: Calibration, plan: Plan) -> list[CompetingPlan]:
+    """The chosen curve and then the others, or none if their plans agree."""
+    if done.posterior:
+        return []
+    best, *others = done.fits
+    competing = [CompetingPlan(best.curve, best.rank, plan)]
+    # A fit at its limit is only another curve under a second name.
+    close = [fit for fit in others if fit.usable and fit.status == "ok" and fit.rank <= best.rank + AS_GOOD]
+    competing += filter(None, (_rival(done, fit) for fit in close))
+    names = ["release_time", measure_of(done.case, plan)]
+    return competing if any(_differs(plan, each.plan, names) for each in competing) else []

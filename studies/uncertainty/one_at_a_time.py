@@ -1,0 +1,126 @@
+"""The numbers of a case that can be varied, and how far."""
+
+import math
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from releaseopt.cases.case import Case, additions_of, columns_of, parameters_of
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
+from releaseopt.data.wording import listed
+from releaseopt.model.parameters.columns import Columns, blank
+from releaseopt.model.parameters.parameter import Domain, is_member
+from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.solvers.choice import evaluator
+from releaseopt.studies.outputs import left_out
+
+SWING = 0.1
+MOST_MEMBERS = 200  # each takes a model of its own, and at least six solves
+
+
+@dataclass(frozen=True)
+class Number:
+    name: str
+    value: float
+    domain: Domain
+    whole: bool
+    shapes: bool  # the model was built from its value, so the model's slope in it is not the whole effect
+
+    def moved(self, share: float) -> float:
+        """Up or down by a share of its size, within its domain. A whole number moves by at least 1."""
+        domain, moved = self.domain, self.value * (1 + (share if self.value >= 0 else -share))
+        if self.whole:
+            moved = self.value + math.copysign(max(1, round(abs(self.value * share))), share)
+        if domain.holds(np.array(moved)):
+            return moved
+        end, is_allowed = (domain.high, domain.with_high) if share > 0 else (domain.low, domain.with_low)
+        if is_allowed:
+            return float(end)
+        return end - math.copysign(1 if self.whole else 1e-6 * abs(end or self.value), share)
+
+
+def _form(case: Case, name: str, value: float) -> str | None:
+    from releaseopt.solvers.general.compiled_model import model_of
+
+    with suppress(InputError):
+        program = model_of(case.replace(**{name: value})).program
+        return f"{program.f} {program.g} {program.x_bounds} {program.g_bounds}"
+    return None
+
+
+def _counts(case: Case, name: str, value: float) -> bool:
+    """Whether an extension uses a Param as a count, though its domain does not say so."""
+    if name in PARAMETERS or value != round(value):
+        return False
+    below, here, above, next_one = (_form(case, name, value + step) for step in (-0.25, 0, 0.25, 1))
+    return (below is None and above is None) or (here in (below, above) and here != next_one)
+
+
+def _oversized(case: Case) -> dict[str, list[str]]:
+    """The indexed Params, with their members, that are left out so that at most MOST_MEMBERS remain."""
+    members = defaultdict(list)
+    for name in filter(is_member, additions_of(case).names):
+        members[re.sub(r"\[.*?\]", "", name)].append(name)
+    by_size = sorted(members, key=lambda name: len(members[name]))
+    totals = accumulate(len(members[name]) for name in by_size)
+    return {name: members[name] for name, total in zip(by_size, totals, strict=True) if total > MOST_MEMBERS}
+
+
+def omitted_params(case: Case) -> list[str]:
+    """Sentences on those of an extension's Params that `numbers_in` leaves out."""
+    if not additions_of(case).extensions:
+        return []
+    from releaseopt.cases.building import immutable_params
+    from releaseopt.solvers.general.compiled_model import model_of
+
+    notes = []
+    if names := immutable_params(model_of(case).built):
+        notes.append(f"Immutable Params are left out: {listed(names)}. To vary one, declare it with mutable=True.")
+    if names := list(_oversized(case)):
+        notes.append(
+            f"At most {MOST_MEMBERS} members of Params are varied, so these are left out: {listed(names)}. "
+            "Sweep a member, or multiply them all by one scalar Param."
+        )
+    return notes
+
+
+def numbers_in(case: Case) -> list[Number]:
+    curves = additions_of(case).curve_names
+    unused = {name for names in curves.values() for name in names} - set(curves[case.curve]) | left_out(case)
+    unused.update(*_oversized(case).values())
+    shaping = evaluator(case).shaping
+    numbers = []
+    for name, parameter in parameters_of(case).items():
+        value, shapes = getattr(case, name), name in shaping
+        if name not in unused and isinstance(value, int | float) and math.isfinite(value):
+            whole = parameter.domain.whole or (shapes and _counts(case, name, value))
+            numbers.append(Number(name, value, parameter.domain, whole, shapes))
+    return numbers
+
+
+def one_at_a_time(case: Case, numbers: list[Number], values: Array) -> Columns:
+    """A scenario for each number, in which it alone has another value."""
+    columns = columns_of(case, len(numbers))
+    for row, number in enumerate(numbers):
+        columns.setdefault(number.name, blank(len(numbers), float))[row] = values[row]
+    return columns
+
+
+def either_side(numbers: list[Number], share: float) -> Array:
+    """All the lower values, then all the higher ones."""
+    return np.array([each.moved(side * share) for side in (-1, 1) for each in numbers])
+
+
+def require_swing(swing: float) -> None:
+    if not 0 < swing < 1:
+        raise InputError(f"--swing is {swing:g}. Give a share between 0 and 1, such as 0.1 or 10%.")
+
+
+def swung(case: Case, swing: float) -> dict[str, tuple[float, float]]:
+    require_swing(swing)
+    return {each.name: (each.moved(-swing), each.moved(swing)) for each in numbers_in(case)}
