@@ -37,11 +37,11 @@ class Case(Shown, Inputs):
             object.__setattr__(self, name, values[name])
 
     def replace(self, **changes: Any) -> "Case":
-        """A copy with some values changed. Names and symbols both work: `case.replace(lambda0=0.03)`."""
+        """Give a copy with some values changed. Names and symbols both work: `case.replace(lambda0=0.03)`."""
         return changed(self, [("", name, value) for name, value in changes.items()])
 
     def extend(self, extension: Source) -> "Case":
-        """A copy whose model is changed by a function `extend(m)`, or by a Python file that defines one.
+        """Give a copy whose model is changed by a function `extend(m)`, or by a Python file that defines one.
 
         A curve of your own, or a file of them, is added in the same way. `replace(curve=...)` then chooses it.
         """
@@ -81,7 +81,7 @@ def with_extension(before: Additions, source: Source) -> Additions:
 
 
 def with_named_curves(additions: Additions, entries: Iterable[Entry]) -> Additions:
-    """A curve that this process has defined can be chosen with no call of `extend`."""
+    """Add any chosen curve that this process has defined, so that it needs no call of `extend`."""
     for _, name, value in entries:
         if find_name(name) == "curve" and isinstance(value, FormulaCurve):
             additions = additions.with_curves([value])
@@ -99,7 +99,7 @@ def assembled(values: Mapping[str, Any], additions: Additions) -> Case:
 
 
 def rebuilt(case: Case) -> Case:
-    """The case with what its extensions add at its present values."""
+    """Give the case with what its extensions add at its present values."""
     from releaseopt.cases.building import additions_to  # here, since it needs Pyomo
 
     return assembled(values_of(case), additions_to(columns_of(case)))
@@ -110,12 +110,12 @@ def additions_of(case: Case) -> Additions:
 
 
 def parameters_of(case: Case) -> dict[str, Parameter]:
-    """Every name that the case takes: the schema's, then its extensions'."""
+    """Give every name that the case takes: the schema's, then its extensions'."""
     return additions_of(case).table
 
 
 def values_of(case: Case) -> dict[str, Any]:
-    """The labels, the schema's values, and those of an extension's Params that were given one."""
+    """Give the labels, the schema's values, and those of an extension's Params that were given one."""
     given = dict(case._given) if isinstance(case, ExtendedCase) else {}
     return {name: getattr(case, name) for name in (*LABELS, *PARAMETERS)} | given
 
@@ -151,7 +151,10 @@ def _columns(values: Mapping[str, Any], additions: Additions, count: int) -> Col
 
 
 def columns_of(case: Case, count: int = 1) -> Columns:
-    """A term that is not given has no column. An extension's Param is NaN where it keeps the extension's value."""
+    """Give the case's values as arrays of `count` scenarios.
+
+    A term that is not given has no column. An extension's Param is NaN where it keeps the extension's value.
+    """
     return _columns(values_of(case), additions_of(case), count)
 
 
@@ -163,7 +166,7 @@ def usual_time(case: Case) -> float:
 
 
 def unit_of(case: Case, unit: str) -> str:
-    """A schema unit in the case's own labels."""
+    """Give a schema unit in the case's own labels."""
     labels = {"time": case.time_unit, "money": case.currency or "money"}
     return "/".join(labels.get(part, part) for part in unit.split("/"))
 

@@ -68,7 +68,7 @@ def _place(path: Path, line: int | None = None) -> str:
 
 
 def _dotted(table: dict[str, Any], has_blocks: bool) -> Iterator[tuple[str, Any]]:
-    """A section's names and values. TOML reads `block.rate = 2` as a table, which here becomes one name again."""
+    """Give a section's names and values. TOML reads `block.rate = 2` as a table, which here becomes one name again."""
     for name, value in table.items():
         if has_blocks and isinstance(value, dict):
             yield from ((f"{name}.{inner}", item) for inner, item in _dotted(value, has_blocks))
@@ -109,7 +109,7 @@ def _take(entries: list[Entry], key: str) -> Entry | None:
 
 
 def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Path, Layer]:
-    """A case file and each of its bases, the file itself first."""
+    """Give a case file and each of its bases, the file itself first."""
     path = _locate(os.fspath(source), Path())
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a TOML file or a bundled case: {', '.join(BUNDLED)}.")
@@ -140,7 +140,7 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
 
 
 def _additions(layers: list[list[Entry]], origin: str, extensions: Sequence[Source]) -> Additions:
-    """What the extensions add, found on the case as far as the schema's own names describe it."""
+    """Give what the extensions add, found on the case as far as the schema's own names describe it."""
     additions = with_named_curves(reduce(with_extension, extensions, Additions()), chain(*layers))
     if not additions.extensions:
         return additions
@@ -173,7 +173,7 @@ def _replaced_by_the_fit(
 
 
 def is_of_own_curve(case: Case, typed: str) -> bool:
-    """Whether a name is a parameter of a curve that the case's extensions define."""
+    """Tell whether a name is a parameter of a curve that the case's extensions define."""
     additions = additions_of(case)
     return any(find_name(typed, additions.names) in each.names for each in additions.curves)
 
@@ -186,7 +186,10 @@ def fault_section(files: dict[Path, Layer], problems: list[str]) -> FaultSection
 
 
 def _placeholders(case: Case, files: dict[Path, Layer], changes: list[Entry]) -> tuple[str, ...]:
-    """A user often changes a value and leaves its remark, so the value decides."""
+    """Find the names that still hold the example's values.
+
+    A user often changes a value and leaves its remark, so the value decides.
+    """
     names: list[str] = []
     own = {find_name(name) for _, name, _ in changes}
     for each in files.values():
@@ -206,7 +209,7 @@ def read_case(
     fallbacks: Sequence[Entry] = (),
     extensions: Sequence[Source] = (),
 ) -> tuple[Case, FaultSection | None]:
-    """A case file with changes on top. They are checked together, so a change can complete a file.
+    """Read a case file with changes on top. They are checked together, so a change can complete a file.
 
     With a `[faults]` section the case's curve is only a stand-in, which the caller must fit.
     """

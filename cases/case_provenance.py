@@ -38,14 +38,17 @@ def provenance_of(case: Inputs) -> CaseProvenance:
 
 
 def with_provenance(case: _Case, **known: Any) -> _Case:
-    """An equal case, with these fields of its origin set."""
+    """Give an equal case, with these fields of its provenance set."""
     marked = copy(case)
     object.__setattr__(marked, "_provenance", replace(provenance_of(case), **known))
     return marked
 
 
 def carried(before: Inputs, after: _Case, curve_names: Collection[str], given: Collection[str | None] = ()) -> _Case:
-    """`after`, with as much of the origin of `before` as is still true. A name that was `given` is the user's own."""
+    """Give `after` as much of the provenance of `before` as is still true.
+
+    A name that was `given` is the user's own.
+    """
     origin = provenance_of(before)
     if origin is _UNKNOWN:
         return after

@@ -51,7 +51,7 @@ def _stated(members: Mapping[str, Line]) -> list[str]:
 def case_as_toml(
     case: Case, heading: list[str], remarks: Mapping[str, str], faults: Mapping[str, Line] | None = None
 ) -> str:
-    """A complete case file, which needs no base. Each remark goes beside the value that it names.
+    """Give a complete case file, which needs no base. Each remark goes beside the value that it names.
 
     The lines of a `faults` section take the place of the growth curve.
     """
@@ -69,7 +69,7 @@ def case_as_toml(
 
 
 def short_toml(heading: list[str], sections: Mapping[str, Mapping[str, Line]]) -> str:
-    """A case file with these lines alone. The section "" comes above the others."""
+    """Give a case file with these lines alone. The section "" comes above the others."""
     lines = [*map(_comment, heading), f"format_version = {FORMAT_VERSION}"]
     for section, members in sections.items():
         lines += ["", f"[{section}]"] if section and members else []

@@ -13,7 +13,7 @@ _NO_LAMBDA = "the {curve} curve never levels off, so it has no total of faults a
 
 def curve_breaches(columns: Columns) -> Iterator[Breach]:
     additions, codes = additions_in(columns), columns["curve"]
-    endless = {*INFINITE_FAILURE, *(each.name for each in additions.curves if each.is_infinite)}
+    infinite = {*INFINITE_FAILURE, *(each.name for each in additions.curves if each.is_infinite)}
     for code, (curve, names) in enumerate(additions.curve_names.items()):
         if not (chosen := codes == code).any():
             continue
@@ -23,7 +23,7 @@ def curve_breaches(columns: Columns) -> Iterator[Breach]:
         if curve in FIT_ONLY:
             text = f"{curve} can be fitted, but not planned with: it needs {FIT_ONLY[curve]}, which Pyomo lacks."
             yield from each_row(chosen, "curve", f"{text} Use weibull or log_logistic, which have like shapes.")
-        if curve not in endless:
+        if curve not in infinite:
             continue
         for name, neutral, instead in (
             ("max_unreliability", 1, ", and use min_reliability or max_failure_intensity."),

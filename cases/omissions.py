@@ -28,7 +28,7 @@ NEEDS_MARKET = "it needs a market, and the case has none. Give " + ", ".join(MAR
 def completed(
     given: Mapping[str, Any], unread: Collection[str], curve_names: Mapping[str, tuple[str, ...]]
 ) -> tuple[dict[str, Any], list[str]]:
-    """The values with their defaults, and the names that still need a value."""
+    """Give the values with their defaults, and the names that still need a value."""
     stated = {*given, *unread}
     sells = any(given.get(name) is not None or name in unread for name in MARKET[:2])
     for_time = given.get("objective") == "time" and not sells

@@ -15,7 +15,10 @@ def of_case(result: _Result, kind: str, case: Case, **facts: Any) -> _Result:
 
 
 def case_behind(result: Any) -> Case | None:
-    """A stored result keeps the values of its case, but no code: it cannot give back an extended one."""
+    """Give the case that a result was made from, if it is known.
+
+    A stored result keeps the values of its case, but no code: it cannot give back an extended one.
+    """
     facts, source = recalled(result)
     if isinstance(source, Case):
         return source

@@ -22,13 +22,13 @@ from releaseopt.model.parameters.schema import NUMBERS, PARAMETERS, as_number, p
 
 
 def is_word(parameter: Parameter, text: str) -> bool:
-    """Whether a numeric parameter takes this word in place of a number."""
+    """Tell whether a numeric parameter takes this word in place of a number."""
     word = text.strip().lower()
     return word in parameter.words or (word == "none" and parameter.default is None)
 
 
 def read_value(parameter: Parameter, value: Any) -> Any:
-    """One typed value in the form that a case holds. Domains are checked by `breaches`."""
+    """Give one typed value in the form that a case holds. Domains are checked by `breaches`."""
     if parameter.choices:
         word = plain_word(value.name if isinstance(value, FormulaCurve) else str(value)).lower()
         if word not in parameter.choices:
@@ -65,7 +65,7 @@ def _decision_breaches(columns: Columns, name: str) -> Iterator[Breach]:
 
 
 def breaches(columns: Columns) -> Iterator[Breach]:
-    """Every broken rule, in every scenario."""
+    """Yield every broken rule, in every scenario."""
 
     def chose(name: str, choice: str) -> Array:
         return np.asarray(columns[name] == as_number(name, choice))

@@ -9,7 +9,7 @@ _QUOTED = re.compile(r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)""")
 
 
 def shortened(text: str, most: int) -> str:
-    """The start and the end, which in a message are its place and its remedy."""
+    """Give the start and the end, which in a message are its place and its remedy."""
     return text if len(text) <= most else f"{text[: most // 2]} ... {text[5 - most // 2 :]}"
 
 
@@ -17,7 +17,7 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
 
     def __str__(self) -> str:
-        """It stays short, however long the cells that it quotes."""
+        """Give the message, which stays short however long the cells that it quotes."""
         text = super().__str__()
         if len(text) <= _LONGEST_QUOTE:
             return text
@@ -30,7 +30,7 @@ class InputError(ValueError):
 
 
 def nearest(typed: str, known: Iterable[str]) -> str | None:
-    """The known word that was most likely meant, if any is close."""
+    """Give the known word that was most likely meant, if any is close."""
     by_folded = {word.casefold(): word for word in known}
     matches = get_close_matches(typed.strip().casefold()[:200], by_folded, n=1, cutoff=0.5)
     return by_folded[matches[0]] if matches else None

@@ -60,7 +60,10 @@ def _draft_of(path: Path, checkpoint: Path | None) -> Iterator[Path]:
 
 
 def _put_in_place(drafts: dict[Path, Path]) -> None:
-    """The other older files leave before the first is replaced, so that old and new never stand side by side."""
+    """Move finished drafts to their final names.
+
+    The other older files leave before the first is replaced, so that old and new never stand side by side.
+    """
     first, *others = drafts
     for path in drafts:
         _require_replaceable(path)

@@ -19,7 +19,7 @@ _PATTERNS = {
 
 
 def readings(text: str) -> dict[str, float]:
-    """The value of the text under each decimal mark that can explain it."""
+    """Give the value of the text under each decimal mark that can explain it."""
     body = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     per_cent = body.endswith("%")
     body = body.removesuffix("%").strip().strip("$€£¥").strip()
@@ -33,12 +33,12 @@ def readings(text: str) -> dict[str, float]:
 
 
 def is_huge(number: Any) -> bool:
-    """Infinite, or an integer too large to become a float."""
+    """Tell whether a number is infinite, or an integer too large to become a float."""
     return abs(number) > 2**1023 if isinstance(number, int) else math.isinf(number)
 
 
 def require_no_change(text: str, is_share: bool) -> None:
-    """A price of 10%, or anything of +10%, is meant as a change, which would be misread as 0.1."""
+    """Refuse a value that is meant as a change, such as a price of 10% or anything of +10%, which would read as 0.1."""
     if "%" in text and (not is_share or text.strip().startswith("+")):
         raise InputError(f"{text.strip()!r} looks like a relative change. Give the value itself.")
 

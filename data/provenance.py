@@ -27,7 +27,7 @@ class Provenance(str):
 
 
 def remember(result: _Result, kind: str, source: Any, **facts: Any) -> _Result:
-    """`result` is a DataFrame or a frozen dataclass."""
+    """Attach its provenance to a result, which is a DataFrame or a frozen dataclass."""
     provenance = Provenance(json.dumps({"kind": kind} | facts, default=str))
     provenance.source = source
     if hasattr(type(result), "attrs"):
@@ -38,6 +38,6 @@ def remember(result: _Result, kind: str, source: Any, **facts: Any) -> _Result:
 
 
 def recalled(result: Any) -> tuple[dict[str, Any], Any]:
-    """The facts, and their source unless the result has been stored since."""
+    """Give the facts, and their source unless the result has been stored since."""
     provenance = result.attrs.get(_KEY) if hasattr(type(result), "attrs") else vars(result).get(f"_{_KEY}")
     return json.loads(provenance) if isinstance(provenance, str) else {}, getattr(provenance, "source", None)

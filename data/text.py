@@ -48,7 +48,10 @@ def _first_undecodable_block(path: Readable, encoding: str) -> bytes | None:
 
 
 def _refuse_damaged_utf8(path: Readable, block: bytes) -> None:
-    """Text in a code page is seldom valid UTF-8 by chance, so a block that mostly is has a stray byte."""
+    """Refuse a block that is UTF-8 but for a stray byte.
+
+    Text in a code page is seldom valid UTF-8 by chance, so a block that mostly is has a stray byte.
+    """
     text = block.decode("utf-8", "replace")
     # What is valid only by chance jumps between alphabets within a word.
     runs = re.findall("[\u0250-\u07ff]{2,}", text)
@@ -63,7 +66,7 @@ def _refuse_damaged_utf8(path: Readable, block: bytes) -> None:
 
 
 def _code_page(path: Readable, block: bytes) -> str:
-    """The likeliest of those in which the whole file can be read."""
+    """Give the likeliest code page of those in which the whole file can be read."""
     # Western text has lone accented letters. Detectors guess badly on so little, so they only get the rest.
     sample = b"\n".join(line for line in block.splitlines() if not line.isascii())[:20_000]
     in_runs = sum(min(sample[i : i + 3]) > 127 for i in range(len(sample) - 2))
@@ -87,13 +90,13 @@ def _shown_encoding(head: bytes, stated: str | None) -> str | None:
 
 
 def is_binary(head: bytes, stated: str | None = None) -> bool:
-    """Whether a file that starts so is no text in any encoding."""
+    """Tell whether a file that starts so is no text in any encoding."""
     text = head.decode(_shown_encoding(head, stated) or "latin-1", "ignore")
     return text.startswith("%PDF") or 25 * len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1e]", text)) > len(text)
 
 
 def find_encoding(path: Readable, stated: str | None = None) -> str:
-    """The encoding that the file marks, else the stated one, else UTF-8, else the likeliest code page."""
+    """Give the encoding that the file marks, else the stated one, else UTF-8, else the likeliest code page."""
     with path.open("rb") as file:
         encoding = _shown_encoding(file.read(4096), stated)
     if encoding is None:

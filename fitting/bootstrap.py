@@ -13,7 +13,7 @@ _DRAWS_AT_ONCE = 1_000
 
 
 def refitted_draws(done: Calibration, draws: int, seed: int) -> tuple[Columns, Array]:
-    """The growth parameters of each draw, and which draws give a curve that a plan could rest on.
+    """Give the growth parameters of each draw, and which draws give a curve that a plan could rest on.
 
     Failure times are drawn as counts between the observed ones, so that all draws share their intervals.
     """

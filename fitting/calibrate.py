@@ -84,14 +84,14 @@ def _require_growth(faults: Faults, fits: list[Fit]) -> None:
 
 
 def remembered(done: Calibration, curve: str, perfect_debugging: bool, confidence: float | None = None) -> Calibration:
-    """The calibration, with a case that knows of it."""
+    """Give the calibration, with a case that knows of it."""
     findings = replace(done, case=with_provenance(done.case, fitted=None))
     fitted = Fitted(done.faults, curve, done.method, perfect_debugging, findings, confidence)
     return replace(done, case=with_provenance(done.case, fitted=fitted))
 
 
 def _is_falling(faults: Faults, fit: Fit) -> bool:
-    """Whether a curve with no total has faults becoming rarer by the end of the data."""
+    """Tell whether a curve with no total has faults becoming rarer by the end of the data."""
     rates = fit.intensity(np.linspace(0, faults.end, 201)[1:])
     return bool(rates[-1] < 0.99 * rates.max())
 
@@ -173,13 +173,13 @@ def calibrate(
     perfect_debugging: bool = False,
     confidence: float = CONFIDENCE,
 ) -> Case:
-    """The case with its growth parameters fitted to the faults, and no release before the data end.
+    """Give the case with its growth parameters fitted to the faults, and no release before the data end.
 
     Of several curves, it takes the best that this case can be planned with. The fit holds the case's p and ε,
     unless `perfect_debugging` asks for the paper's procedure.
 
     `curve` is a name, a curve of your own, a list of them, "best" by AIC, or "average". An averaged case plans on
-    all of the first nine curves, and meets each reliability target with the probability `confidence`.
+    all of the classic nine curves, and meets each reliability target with the probability `confidence`.
     """
     require_case(case)
     done = calibration(case, as_faults(faults), curve, method, perfect_debugging, confidence)

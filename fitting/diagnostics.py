@@ -23,7 +23,7 @@ class Diagnostics(NamedTuple):
 
 
 def infinite_aic(faults: Faults) -> float:
-    """Of m(t) = a·ln(1 + bt), with a in closed form and b on a grid."""
+    """Give the AIC of m(t) = a·ln(1 + bt), with a in closed form and b on a grid."""
     times, total = faults.times / faults.end, faults.total
     sizes, repeats = np.unique(faults.counts, return_counts=True)
     constant = total * (math.log(total) - 1) - faults.hits.sum() * math.log(faults.end)
@@ -52,7 +52,10 @@ def _infinite_gap(faults: Faults, fits: list[Fit], method: str) -> float:
 
 
 def _shows_no_trend(faults: Faults) -> bool:
-    """Over the whole history, an S-shaped one rises and falls, so its later rows are tested as well."""
+    """Tell whether the Laplace test finds no fall in the rate of faults.
+
+    Over the whole history, an S-shaped one rises and falls, so its later rows are tested as well.
+    """
     for share in (0.25, 0.5):
         first = int(np.searchsorted(faults.times, share * faults.end, side="right"))
         if first:

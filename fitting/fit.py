@@ -113,7 +113,7 @@ def fit_curves(
     error_generation: float = 0.0,
     own: Iterable[FormulaCurve] = (),
 ) -> list[Fit]:
-    """Best first: the usable fits by AIC, then the rest. `own` are the curves that came with --extend."""
+    """Fit some curves, and rank them: the usable fits by AIC, then the rest. `own` are the curves from --extend."""
     chosen = selected(curve, own)
     if method not in METHODS:
         raise InputError(f"--method {not_one_of(method, METHODS)}")
@@ -125,7 +125,7 @@ def fit_curves(
 
 
 def cautions(faults: Faults, fits: list[Fit]) -> list[str]:
-    """What speaks against planning with the first of the fits."""
+    """Give what speaks against planning with the first of the fits."""
     found = []
     if (statistic := trend.laplace(faults)) > trend.GROWTH_BELOW:
         found.append(

@@ -11,7 +11,7 @@ GROWTH_BELOW = -1.645
 
 
 def laplace(faults: Faults) -> float:
-    """How many standard deviations the faults' mean time lies above that of a constant rate."""
+    """Tell how many standard deviations the faults' mean time lies above that of a constant rate."""
     times, hits = faults.times / faults.end, faults.hits.copy()
     # If the record stops at a failure, that failure's time was not free to vary.
     hits[-1] = max(hits[-1] - 1, 0)

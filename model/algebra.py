@@ -54,28 +54,28 @@ def power(x: Expr, exponent: Expr) -> Expr:
 
 
 def expm1(x: Expr) -> Expr:
-    """e^x − 1 for x ≥ 0, levelling off where it would overflow."""
+    """Give e^x − 1 for x ≥ 0, levelling off where it would overflow."""
     if _symbolic(x):
         return 1 / (exp(-x) + _SYMBOLIC_TINY) - 1
     return np.expm1(np.minimum(x, _LARGEST_EXPONENT - 90))
 
 
 def one_minus_exp(x: Expr) -> Expr:
-    """1 − e^(−x) for x ≥ 0, precise for small x and never quite zero."""
+    """Give 1 − e^(−x) for x ≥ 0, precise for small x and never quite zero."""
     if _symbolic(x):
         return pyo.tanh(x / 2) * (1 + exp(-x)) + _SYMBOLIC_TINY
     return _TINY - np.expm1(-x)
 
 
 def log_sigmoid(x: Expr) -> Expr:
-    """ln(1 / (1 + e^(−x))), with no overflow, and with the digits of the logistic's lower tail."""
+    """Give ln(1 / (1 + e^(−x))), with no overflow, and with the digits of the logistic's lower tail."""
     # Any shift cancels. This smooth one is near |x|, so that neither exponential is above 1.
     shift = (x**2 + 1) ** 0.5
     return (x - shift) / 2 - log(exp((x - shift) / 2) + exp((-x - shift) / 2))
 
 
 def log_over_expm1(log_y: Expr) -> Expr:
-    """ln(y / (e^y − 1))"""
+    """Give ln(y / (e^y − 1))."""
     if _symbolic(log_y):
         return log_y - log(one_minus_exp(exp(log_y))) - exp(log_y)
     y = exp(log_y) + 1e-250
@@ -83,7 +83,7 @@ def log_over_expm1(log_y: Expr) -> Expr:
 
 
 def split_tail(x: Expr) -> tuple[Expr, Expr]:
-    """x as a head, for which e^(−x) is still precise, and the rest, over which a hazard is a straight line."""
+    """Split x into a head, for which e^(−x) is still precise, and the rest, over which a hazard is a straight line."""
     if _symbolic(x):
         return x, 0
     head = np.minimum(x, _TAIL)
@@ -91,7 +91,7 @@ def split_tail(x: Expr) -> tuple[Expr, Expr]:
 
 
 def split_power_tail(x: Expr, exponent: Expr) -> tuple[Expr, Expr]:
-    """The same for x^exponent: a head of x, and the logarithm of the rest of the power."""
+    """Split x^exponent likewise, into a head of x and the logarithm of the rest of the power."""
     if _symbolic(x):
         return x, 0
     head = np.minimum(x, np.exp(np.minimum(_TAIL / exponent, _LARGEST_EXPONENT)))
@@ -99,7 +99,7 @@ def split_power_tail(x: Expr, exponent: Expr) -> tuple[Expr, Expr]:
 
 
 def log_blend(x: Expr, weight: Expr) -> Expr:
-    """ln(1 + weight · (e^x − 1)) for x ≥ 0, however large x is."""
+    """Give ln(1 + weight · (e^x − 1)) for x ≥ 0, however large x is."""
     if _symbolic(x):
         return x + log(weight + (1 - weight) * exp(-x))
     head, rest = split_tail(x)

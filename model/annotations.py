@@ -21,7 +21,7 @@ def recorded() -> Iterator[Annotations]:
 
 
 def annotated(term: Any, kind: str, *arguments: Any) -> Any:
-    """Gives the term back unchanged."""
+    """Record what an expression stands for, if a model is being printed, and give it back unchanged."""
     if (annotations := _RECORD.get()) is not None and getattr(term, "is_expression_type", bool)():
         annotations[id(term)] = term, kind, arguments
     return term

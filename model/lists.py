@@ -17,7 +17,7 @@ class RunningTotal(MutableSequence[Any]):
     def __init__(
         self, combine: Callable[..., Any], use: Callable[[Any], None], parts: Iterable[Any] = (), target: Any = None
     ) -> None:
-        """`target` is the component that `use` writes, if an extension might write it too."""
+        """Start the list. `target` is the component that `use` writes, if an extension might write it too."""
         self._combine, self._use, self._target = combine, use, target
         self._written: Any = None
         self.told: Callable[[Any], None] | None = None  # of each part that is inserted
@@ -60,7 +60,7 @@ class RunningTotal(MutableSequence[Any]):
             self.told(part)
 
     def extend(self, parts: Any) -> None:
-        """Lets `m.costs += cost` mean what it seems to."""
+        """Append several parts, or one, so that `m.costs += cost` means what it seems to."""
         is_one = isinstance(parts, Real) or getattr(parts, "is_numeric_type", bool)()
         super().extend([parts] if is_one or hasattr(parts, "is_indexed") else parts)
 

@@ -26,7 +26,7 @@ def _cells(case: Case, plan: Plan, names: list[str]) -> list[str]:
 
 
 def rival_rows(done: Calibration, plan: Plan) -> list[list[str]]:
-    """The headers first, unless there is nothing to show."""
+    """Tabulate the plans of the competing curves, headers first, unless there is nothing to show."""
     case, competing = done.case, competing_plans(done, plan)
     if not competing:
         return []

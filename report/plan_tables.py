@@ -19,7 +19,7 @@ _LONGEST_SCHEDULE = 24
 
 
 def _how_set(case: Case, plan: Plan, name: str, held: Sequence[str]) -> str:
-    """Empty for a quantity that follows from others."""
+    """Say whether a quantity is fixed, free or at a bound. That is empty for one that follows from others."""
     if name not in plan.details.decisions:
         is_fixed = name in plan.details.numbers or (name in DECISIONS and getattr(case, name) != FREE)
         return "fixed" if is_fixed else ""
@@ -31,7 +31,7 @@ def shown(name: str, value: Any) -> str:
 
 
 def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
-    """The decisions, then what follows from them."""
+    """Give the decisions, then what follows from them."""
     held, values, costs = plan.details.binds, plan.to_dict(), costs_of(plan)
     added = [
         name
@@ -52,7 +52,7 @@ def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
 
 
 def amounts(plan: Plan) -> list[tuple[str, float]]:
-    """Revenue, costs and profit, with a line for whatever has no name, so that they add up."""
+    """Give revenue, costs and profit, with a line for whatever has no name, so that they add up."""
     costs = [(name, getattr(plan, name)) for name in costs_of(plan)]
     if plan.total_cost is None:  # it rests on a decision that the model does not use
         return costs
@@ -87,7 +87,7 @@ def _summed_up(members: list[Any], columns: dict[str, list[float]]) -> list[list
 
 
 def schedule_tables(plan: Plan) -> list[list[list[str]]]:
-    """A table, headers first, for each set of indexes. A market's periods have a table of their own."""
+    """Give a table, headers first, for each set of indexes. A market's periods have a table of their own."""
     rows = plan.to_dict().get("schedule") or [{}]
     by_set: dict[tuple[int, ...], dict[str, list[float]]] = {}
     for name in list(rows[0])[len(OF_A_PERIOD) if "period" in rows[0] else 1 :]:

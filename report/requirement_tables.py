@@ -24,7 +24,7 @@ class Met(NamedTuple):
 
 
 def _bare(index: Any) -> str:
-    """An index as both Pyomo's names and the schedule spell it."""
+    """Give an index as both Pyomo's names and the schedule spell it."""
     return re.sub(r"""[\s'"\\]""", "", str(index))
 
 
@@ -40,7 +40,7 @@ def _shadow_prices(plan: Plan) -> dict[str, float | None]:
 
 
 def requirements(case: Case, plan: Plan) -> list[Met]:
-    """Each side of each target and inequality. Equations are left out, as every plan meets them exactly."""
+    """Give each side of each target and inequality. Equations are left out, as every plan meets them exactly."""
     prices, found = _shadow_prices(plan), []
     for name, side, required, reached, binds in plan.details.constraints:
         if not isfinite(required):
@@ -71,7 +71,7 @@ def _family_rows(sides: list[Met]) -> list[list[str]]:
 
 
 def requirement_tables(case: Case, plan: Plan) -> list[list[list[str]]]:
-    """The targets' table and the constraints', headers first, if they have rows."""
+    """Give the targets' table and the constraints', headers first, if they have rows."""
     families: dict[str, list[Met]] = {}
     for each in requirements(case, plan):
         if _NEUTRAL.get(each.name) != each.required or (each.binds and each.shadow_price):

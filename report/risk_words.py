@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
 
 def _estimate(value: float, digits: int) -> float:
-    """A figure from random draws, without digits that would claim it is exact."""
+    """Give a figure from random draws, without digits that would claim it is exact."""
     return float(f"{value:.{digits}g}")
 
 
 def risk_rows(case: Case, found: "Risk") -> list[list[str]]:
-    """The headers first."""
+    """Tabulate the intervals, headers first."""
     level = per_cent(found.level)
     return [["", "plan", f"{level} low", f"{level} high"]] + [
         [with_unit(case, name), figure(getattr(found.plan, name))]

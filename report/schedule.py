@@ -15,7 +15,7 @@ Periods = dict[str, list[float]]
 
 
 def periods_of(plan: Plan) -> Periods:
-    """By column, without what an extension adds. Empty if the plan has no periods."""
+    """Give a plan's periods by column, without what an extension adds. That is empty if it has none."""
     rows = [row for row in plan.to_dict().get("schedule") or () if "period" in row and row["start"] is not None]
     return {name: [row[name] for row in rows] for name in OF_A_PERIOD} if rows else {}
 
@@ -37,7 +37,7 @@ def _stretch(periods: Periods, first: int, stop: int) -> dict[str, float]:
 
 
 def _cell(name: str, value: float, largest: float) -> str:
-    """A column keeps one number of decimals, so that a solver's trace of promotion reads as none."""
+    """Format a cell. A column keeps one number of decimals, so that a solver's trace of promotion reads as none."""
     if name == "rival_share":
         return f"{value:z.1%}"
     if not 1e-3 <= largest < 1e15:
@@ -48,7 +48,7 @@ def _cell(name: str, value: float, largest: float) -> str:
 
 
 def period_rows(plan: Plan) -> list[list[str]]:
-    """Headers first. Many periods are summed up in stretches, and a column of zeros is left out."""
+    """Tabulate the periods, headers first. Many are summed up in stretches, and a column of zeros is left out."""
     periods, count = periods_of(plan), period_count(plan)
     step = 1 if count <= _MOST_LISTED else -(-count // _STRETCHES)
     stretches = {

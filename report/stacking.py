@@ -13,7 +13,7 @@ def column_widths(rows: Sequence[Sequence[str]]) -> list[int]:
 
 
 def stacks(rows: Sequence[Sequence[str]], keys: int, width: int) -> list[list[int]]:
-    """The columns of as few tables as fit the width. Each repeats the first `keys`, and has at least one more."""
+    """Give the columns of as few tables as fit the width. Each repeats the first `keys`, and has at least one more."""
     widths = column_widths(rows)
     tables = [list(range(min(keys + 1, len(widths))))]
     for place in range(keys + 1, len(widths)):

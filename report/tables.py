@@ -1,15 +1,18 @@
 """Study results as rows of text, the headers first."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from releaseopt.report.words import figure
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def frame_rows(frame: Any, digits: int = 6) -> list[list[str]]:
+
+def frame_rows(frame: "pd.DataFrame", digits: int = 6) -> list[list[str]]:
     return [list(frame.columns), *([figure(cell, digits) for cell in row] for row in frame.itertuples(index=False))]
 
 
-def elasticity_rows(table: Any) -> list[list[str]]:
+def elasticity_rows(table: "pd.DataFrame") -> list[list[str]]:
     # Profit is flat at its peak, so a solver pins down the decisions less sharply than the profit.
     lead = "objective" if "objective" in table.attrs else "profit"
     places = {f"{lead}_elasticity": 5, f"{lead}_elasticity_resolved": 5}

@@ -20,14 +20,14 @@ _UNITS |= {"failure_intensity": _UNITS["max_failure_intensity"]}
 
 
 def per_cent(share: float) -> str:
-    """Never 0% or 100%, since the share may be a chance."""
+    """Write a share in per cent, but never as 0% or 100%, since it may be a chance."""
     if share in (0, 1):
         return "over 99%" if share else "under 1%"
     return f"{share * 100:.{12 if 0.999 < share < 1 else 3}g}%"
 
 
 def chance(share: float, draws: int = 1_000) -> str:
-    """A share of so many draws cannot tell a chance of less than one of them."""
+    """Write a chance that was estimated from so many draws, which cannot tell a chance of less than one of them."""
     least = 10.0 ** -min(math.floor(math.log10(draws)), 3)
     if share < least:
         return f"under {per_cent(least)}"
@@ -35,7 +35,7 @@ def chance(share: float, draws: int = 1_000) -> str:
 
 
 def probability(value: float, digits: int = 6) -> str:
-    """A chance as a fraction, with the digits that keep it from reading as 0 or 1."""
+    """Give a chance as a fraction, with the digits that keep it from reading as 0 or 1."""
     if not 1e-9 <= value <= 1 - 1e-9:
         return "under 0.000000001" if value < 0.5 else "over 0.999999999"
     return figure(value, max(digits, 2 + math.ceil(-math.log10(1 - value))))
@@ -68,12 +68,12 @@ def more_testing(plan: Plan, tested: float) -> float | None:
 
 
 def spoken(goal: str) -> str:
-    """The name of an objective's field, for a sentence."""
+    """Give the name of an objective's field, for a sentence."""
     return goal.replace("_", " ") if goal in (*GOALS.values(), "objective_value") else goal
 
 
 def goal_of(case: Case, plan: Plan) -> tuple[str, bool]:
-    """The result field that holds the objective, and whether more of it is better."""
+    """Give the result field that holds the objective, and whether more of it is better."""
     if plan.status == "invalid":  # it has no model
         return GOALS[case.objective], case.objective == "profit"
     known = plan.details if plan.status == "optimal" else evaluator(case)
@@ -124,7 +124,7 @@ def _testing_on(case: Case, plan: Plan) -> str:
 
 
 def _what_is_left(case: Case, plan: Plan) -> str:
-    """The faults left at release, or else the failures to come, or else those found: the first that has a meaning."""
+    """Describe the faults left at release, or else the failures to come, or else those found."""
     # On an average, the mean of what is left for ever is ruled by the few curves with a vast total.
     has_total = plan.remaining_faults is not None and case.curve != "average"
     if not has_total and plan.warranty and plan.total_failures is not None:
@@ -144,7 +144,7 @@ def _outcome(case: Case, plan: Plan) -> str:
 
 
 def must_release(case: Case, tested: float) -> bool:
-    """Whether the case allows no more testing, so that releasing now is no finding of the model."""
+    """Tell whether the case allows no more testing, so that releasing now is no finding of the model."""
     latest = case.release_time_max if case.release_time == "free" else case.release_time
     return latest is not None and _has_come(float(latest), tested)
 
@@ -174,7 +174,7 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
 
 
 def evidence_lines(plan: Plan) -> list[str]:
-    """A sentence on what stands behind the plan's status, or none if the plan has no evidence."""
+    """Give a sentence on what stands behind the plan's status, or none if the plan has no evidence."""
     if plan.evidence is None:
         return []
     if plan.status != "optimal":
@@ -186,7 +186,7 @@ def evidence_lines(plan: Plan) -> list[str]:
 
 
 def costs_of(plan: Plan) -> list[str]:
-    """The named parts of total_cost."""
+    """Give the named parts of total_cost."""
     return [name for name in plan.details.costs if getattr(plan, name) is not None]
 
 

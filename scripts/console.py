@@ -50,13 +50,13 @@ codecs.register(_seven_bits)
 
 
 def as_shown(text: str) -> str:
-    """What standard output will make of a text, so that its width is known."""
+    """Give what standard output will make of a text, so that its width is known."""
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, _SPELL).decode(encoding, "surrogateescape")
 
 
 def spell_out_symbols() -> None:
-    """For all that this process prints, whoever prints it."""
+    """Spell out the symbols that the terminal lacks, in all that this process prints."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             is_ascii = codecs.lookup(stream.encoding).name == "ascii"

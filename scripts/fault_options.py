@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from releaseopt.fitting.calibrate import Calibration
 
 FAULTS_HELP = "A file of fault counts, failure times or bug dates, or the bundled name tandem."
-CURVE_HELP = "A curve, or several between commas. all and best are the first nine; every adds all others."
+CURVE_HELP = "A curve, or several between commas. all and best are the classic nine; every adds all others."
 Method = Annotated[str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")]
 FaultFile = Annotated[str | None, Option(metavar="FILE", help=f"Fit the growth curve. {FAULTS_HELP}")]
 _IDLE_CONFIDENCE = "--confidence changes the plan itself only with --faults FILE --curve average."
@@ -84,7 +84,7 @@ class FaultOptions(LayoutOptions):
     confidence: Confidence = "95%"
 
     def settled(self, given: CaseOptions) -> "FaultOptions":
-        """These options, with the case's [faults] section in the place of those that were not typed."""
+        """Give these options, with the case's [faults] section in the place of those that were not typed."""
         section = given.fault_section()
         if section is None:
             return self

@@ -19,13 +19,13 @@ _LOOSE = {
 
 
 def was_typed(name: str) -> bool:
-    """Whether the running command was given this option, even at its default value."""
+    """Tell whether the running command was given this option, even at its default value."""
     source = _running.get().get_parameter_source(name)
     return source is not None and source.name != "DEFAULT"
 
 
 def headings(command: Callable[..., None]) -> dict[str, str]:
-    """Each option's heading is that of the class that declares it. What a group inherits is detail, and comes last."""
+    """Give each option the heading of the class that declares it. What a group inherits is detail, and comes last."""
     first: dict[str, str] = {}
     last: dict[str, str] = {}
     for name, parameter in inspect.signature(command).parameters.items():

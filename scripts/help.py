@@ -26,7 +26,7 @@ def examples(name: str) -> list[str]:
 
 
 def command_class(headings: dict[str, str]) -> type[TyperCommand]:
-    """`headings` gives each parameter's heading, in the order in which they are to be listed."""
+    """Make a command class whose help lists the parameters under `headings`, in their order."""
 
     # Click's classes are not named here, as newer Typers have their own copy of them.
     class Command(TyperCommand):

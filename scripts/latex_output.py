@@ -12,7 +12,7 @@ HELP = "Write the table as .csv, .tsv, .xlsx, .parquet or .jsonl, or as .tex for
 
 
 def parted(out: Path | None, inputs: Iterable[Path], rows: int = 0) -> tuple[Path | None, Path | None]:
-    """The path as a file of data or as a .tex file, with None for the other."""
+    """Give the path as a file of data or as a .tex file, with None for the other."""
     if out is None or out.suffix.lower() != ".tex":
         return out, None
     check_output(out, [".tex"], inputs)

@@ -68,7 +68,7 @@ class CaseOptions:
     extend: Extend = None
 
     def unfitted(self, fallbacks: Sequence[Entry] = ()) -> Case:
-        """The case before any fit to its fault file. A command plans on the one that `FaultOptions.case` gives."""
+        """Give the case before any fit to its fault file. A command plans on the one that `FaultOptions.case` gives."""
         if self.source is None:
             note("No case given: using tandem, the paper's example.")
         return read_case(self._source, changes_of(self.changes), fallbacks, self.extend or ())[0]
@@ -81,7 +81,7 @@ class CaseOptions:
         return section
 
     def files(self) -> list[Path]:
-        """What no output may overwrite."""
+        """List the files that no output may overwrite."""
         faults = [Path(section.file)] if (section := self.fault_section()) else []
         return [*read_layers(self._source, []), *(path.expanduser() for path in self.extend or ()), *faults]
 

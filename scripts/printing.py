@@ -19,12 +19,12 @@ from releaseopt.solvers.plan import STATUSES
 
 
 def _plain(text: str) -> str:
-    """Users' labels may hold control codes, which a terminal would obey."""
+    """Remove control codes from users' labels, since a terminal would obey them."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def _width(stream: TextIO) -> int:
-    """COLUMNS, or else the window's. A file or a pipe has no edge."""
+    """Give the width to print in: COLUMNS, or else the window's. A file or a pipe has no edge."""
     stated = os.environ.get("COLUMNS", "")
     if stated.isdecimal() and int(stated):
         return int(stated)
@@ -43,7 +43,10 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def _write(lines: Sequence[str], stream: TextIO) -> None:
-    """A window would break a line in mid-word. Elsewhere a sentence stays on one line, where a search finds it."""
+    """Print lines, wrapped only in a window.
+
+    A window would break a line in mid-word. Elsewhere a sentence stays on one line, where a search finds it.
+    """
     for line in map(_plain, lines):
         if stream.isatty():
             line = "\n".join(part for each in as_shown(line).split("\n") for part in _wrapped(each, _width(stream)))
@@ -60,7 +63,7 @@ def note(*lines: str) -> None:
 
 
 def _aligned(rows: Sequence[Sequence[str]], is_text: Sequence[bool], width: int) -> Iterator[str]:
-    """Words in the last column run on below it, if they must."""
+    """Align rows in columns. Words in the last column run on below it, if they must."""
     from rich.cells import cell_len
 
     widths = column_widths(rows)
@@ -74,7 +77,10 @@ def _aligned(rows: Sequence[Sequence[str]], is_text: Sequence[bool], width: int)
 
 
 def say_table(rows: Sequence[Sequence[str]], text_columns: Collection[int] = (0,), keys: int = 1) -> None:
-    """Aligned columns, none of them cut. Too wide a table goes on below, where its first `keys` columns repeat."""
+    """Print aligned columns, none of them cut.
+
+    Too wide a table goes on below, where its first `keys` columns repeat.
+    """
     if not rows:
         return
     rows, width = [[as_shown(_plain(cell)).rstrip() for cell in row] for row in rows], _width(sys.stdout)

@@ -24,7 +24,7 @@ _Task = TypeVar("_Task")
 def attempt_each(
     attempt: Callable[[_Task, Settings], SolverResult], tasks: Iterable[_Task], settings: Settings
 ) -> tuple[list[SolverResult], Array]:
-    """The attempts, and the seconds that each spent outside the solver."""
+    """Run a solver on each task, and give its results and the seconds that each spent outside the solver."""
     attempts, setup = [], []
     with ONE_AT_A_TIME, output_to_stderr() if settings.log else nullcontext():
         for task in tasks:

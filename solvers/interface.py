@@ -47,7 +47,7 @@ def make_settings(
     executable: str | os.PathLike[str] | None = None,
     start: str = "computed",
 ) -> Settings:
-    """Settings from the arguments of a public function."""
+    """Give settings from the arguments of a public function."""
     name = solver.strip() if ":" in solver else solver.strip().lower()
     path = None if executable is None else os.fspath(executable)
     return Settings(name, float(time_limit), dict(options or {}), log, path, start, time_unit)

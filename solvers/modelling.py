@@ -21,7 +21,7 @@ from releaseopt.solvers.reduced.unboundedness import unbounded_verdicts
 
 
 def build_model(case: Case) -> Any:
-    """The case as a Pyomo ConcreteModel, with starting values and a `scaling_factor` Suffix.
+    """Build the case as a Pyomo ConcreteModel, with starting values and a `scaling_factor` Suffix.
 
     Solve it with `pyo.SolverFactory("casadi_ipopt")`, or any other NLP solver.
     """
@@ -30,7 +30,7 @@ def build_model(case: Case) -> Any:
 
 
 def _started_by_search(case: Case, plain: bool) -> Any:
-    """A model of the caller's own, since the search goes on using the one that it has."""
+    """Build a new model at the search's best plan, since the search goes on using the one that it has."""
     from releaseopt.solvers.bridge.program import Program
     from releaseopt.solvers.general.compiled_model import model_of
     from releaseopt.solvers.general.global_search import SearchOptions

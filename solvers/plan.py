@@ -196,7 +196,7 @@ OBJECT_FIELDS = ("schedule", "details")
 
 
 def blank_results(count: int, solver: str, status: str = "failed", message: str = "") -> Columns:
-    """Result columns that hold no plan yet."""
+    """Give result columns that hold no plan yet."""
     results: Columns = {name: np.full(count, np.nan) for name in (*PLAN_FIELDS, *DIAGNOSTICS)}
     for name, text in {"status": status, "message": message, "solver": solver, "claim": ""}.items():
         results[name] = np.array([text], dtype=object).repeat(count)
@@ -204,7 +204,7 @@ def blank_results(count: int, solver: str, status: str = "failed", message: str 
 
 
 def closed_form_evidence(status: Array, bound: Array) -> Array:
-    """The `evidence` of each result for the paper's model, which follows from its status and its bound."""
+    """Give the `evidence` of each result for the paper's model, which follows from its status and its bound."""
     is_optimal = status == "optimal"
     kind = np.select([is_optimal & np.isnan(bound), is_optimal, status == "infeasible"], [1, 2, 3])
     return np.take(np.array([None, _SCANNED, PROVEN, _PROVEN_INFEASIBLE], dtype=object), kind)

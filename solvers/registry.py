@@ -33,7 +33,7 @@ def _is_one_of(settings: Settings, names: tuple[str, ...]) -> bool:
 
 
 def is_global(settings: Settings) -> bool:
-    """Such solvers need the curves' plain form, as they do not know the tanh in the precise one."""
+    """Tell whether the solver is a global one, which needs the curves' plain form, as it does not know tanh."""
     return _is_one_of(settings, ("baron", "couenne", "scip", "maingo"))
 
 
@@ -45,7 +45,7 @@ def takes_integers(settings: Settings) -> bool:
 
 
 def solver_version(settings: Settings) -> str:
-    """The solver's version. Calling this first turns a missing solver into an error, not failed rows."""
+    """Give the solver's version. Calling this first turns a missing solver into an error, not failed rows."""
     module = solver_module(settings.solver)
     if settings.executable and not settings.solver.startswith(PYOMO_PREFIX):
         raise InputError(f"{settings.solver} takes no executable. For your own IPOPT, choose pyomo:ipopt.")
@@ -53,7 +53,7 @@ def solver_version(settings: Settings) -> str:
 
 
 def availability(name: str, executable: str | None = None) -> tuple[bool, str]:
-    """Whether a solver can run, with its version or else the way to get it."""
+    """Tell whether a solver can run, with its version or else the way to get it."""
     try:
         return True, solver_version(Settings(name, executable=executable))
     except UnavailableError as error:

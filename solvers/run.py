@@ -60,7 +60,7 @@ def with_details(columns: Columns, results: Columns) -> Columns:
 
 
 def result_fields(case: Case, varied: Collection[str] = ()) -> tuple[str, ...]:
-    """The columns of a table of plans, in which the `varied` names may differ from the case's."""
+    """Give the columns of a table of plans, in which the `varied` names may differ from the case's."""
     on = {*structure_at(columns_of(case)).terms, *(name for name in varied if name in TERM_NAMES)}
     prices = [f"{name}_shadow_price" for name in TARGETS if name in on]
     return (*PLAN_FIELDS, *term_results(on), *prices, *additions_of(case).results, "evidence")
@@ -88,7 +88,7 @@ def solve(
     log: bool = False,
     executable: str | os.PathLike[str] | None = None,
 ) -> Plan:
-    """The best plan for a case, or the reason that it has none.
+    """Find the best plan for a case, or the reason that it has none.
 
     Gives a `Plan`, whose `status` and `cautions` are to be read before its numbers. `log` shows the solver's output.
     """

@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -29,13 +29,19 @@ from releaseopt.studies.running.record import make_record, record_path
 from releaseopt.studies.running.tasks import Solved, Workers, require_able, solve_stream
 from releaseopt.studies.schedules import CARRIED, LongTable, carried, require_schedules
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # A table to write, and its mixed columns that hold a word.
 Pieces = tuple[Iterable[Any], Collection[str]]
 _PROBLEMS_SHOWN = 5
 
 
 def input_names(names: Iterable[str], taken: Collection[str]) -> dict[str, str]:
-    """The input's columns keep their names, but for those that a result has too: `price` is `price_input`."""
+    """Name the input's columns.
+
+    They keep their names, but for those that a result has too: `price` is `price_input`.
+    """
     chosen = {name: name for name in names}
     for name in chosen.keys() & set(taken):
         while chosen[name] in taken or list(chosen.values()).count(chosen[name]) > 1:
@@ -53,7 +59,7 @@ def _with_evidence(piece: Any) -> Any:
 
 
 def require_able_throughout(table: ScenarioTable, settings: Settings) -> None:
-    """`reduced` takes no term. Say so before any work, however far down the first one is."""
+    """Refuse `reduced` before any work if a row has a term, however far down the first one is."""
     if settings.solver == "reduced" and table.may_add_terms:
         for block in table.blocks():
             require_able(block, settings)
@@ -71,7 +77,7 @@ def _piece(solved: Solved, fields: Collection[str], schedules: bool = False) -> 
     return pa.table(columns | ({CARRIED: carried(solved.results)} if schedules else {}))
 
 
-def _frame(pieces: list[Any]) -> Any:
+def _frame(pieces: list[Any]) -> "pd.DataFrame":
     table = pa.concat_tables(pieces)
     frame = unmixed(table, ()).to_pandas()
     for name in columns_with_words(table):
@@ -79,20 +85,22 @@ def _frame(pieces: list[Any]) -> Any:
     return frame
 
 
-def solve_table(table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = ()) -> Any:
+def solve_table(
+    table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = ()
+) -> "pd.DataFrame":
     require_able_throughout(table, settings)
     fields = fields or result_fields(table.case, table.varied)
     return _frame([_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)])
 
 
 def _long_names(table: ScenarioTable, long: LongTable) -> dict[str, str]:
-    """The input's columns: by their names in the results, their names among the schedules."""
+    """Map the names of the input's columns in the results to their names among the schedules."""
     short = input_names(table.names.values(), result_fields(table.case, table.varied)).values()
     return input_names(short, ("row", *long.kinds))
 
 
 def solve_with_schedules(table: ScenarioTable, settings: Settings, workers: Workers) -> tuple[Any, Any]:
-    """The results, and the long table. A row of that has the index of its scenario."""
+    """Give the results, and the long table. A row of that has the index of its scenario."""
     fields = result_fields(table.case, table.varied)
     require_schedules(table.case, fields, "schedules=True")
     require_able_throughout(table, settings)
@@ -129,7 +137,10 @@ class Output:
         checkpoint: Path | None = None,
         schedules: Pieces | None = None,
     ) -> None:
-        """All files are complete before any takes the place of an older one. The record comes last."""
+        """Write the output files.
+
+        All are complete before any takes the place of an older one, and the record comes last.
+        """
         tables: dict[Path, Pieces] = {self.path: (pieces, worded)}
         if self.schedules and schedules:
             tables[self.schedules] = schedules
@@ -205,7 +216,7 @@ def reading_options(keep: Collection[str], dialect: Dialect) -> dict[str, Any]:
     return {"keep": sorted(keep), **asdict(dialect)}
 
 
-def _as_given(results: Any, table: ScenarioTable, scenarios: Any) -> Any:
+def _as_given(results: Any, table: ScenarioTable, scenarios: Any) -> "pd.DataFrame":
     """Give back a DataFrame's own index, and its kept columns in their own types."""
     if hasattr(scenarios, "iloc"):
         results.index = scenarios.index
@@ -235,7 +246,7 @@ def run_batch(
     decimal: str | None = None,
     schedules: bool = False,
     separator: str | None = None,
-) -> Any:
+) -> "pd.DataFrame":
     """Solve a DataFrame, or a file, with a row per scenario and a column per changed name.
 
     Gives a DataFrame with the input's columns and index, then the fields of each row's `Plan`.

@@ -48,7 +48,7 @@ def _can_take(table: ScenarioTable, solver: str) -> bool:
 
 
 def chosen_solvers(table: ScenarioTable, names: Sequence[str] | str | None, shared: Settings) -> list[Settings]:
-    """Each solver's settings. An option written SOLVER.KEY is for that solver alone."""
+    """Give each solver's settings. An option written SOLVER.KEY is for that solver alone."""
     if names is None:
         external = f"{PYOMO_PREFIX}ipopt"
         names = [name for name in SOLVERS if availability(name)[0]]
@@ -80,7 +80,7 @@ def comparison_table(case: Case, scenarios: Any, keep: Collection[str], dialect:
     return table
 
 
-def _run(table: ScenarioTable, settings: Settings, workers: Workers) -> Any:
+def _run(table: ScenarioTable, settings: Settings, workers: Workers) -> pd.DataFrame:
     added = _added_fields(table)
     try:
         return solve_table(table, settings, replace(workers, isolated=True), (*FIELDS, *added, *_MERITS))
@@ -91,7 +91,7 @@ def _run(table: ScenarioTable, settings: Settings, workers: Workers) -> Any:
         return blank.assign(**{name: pd.Series(dtype="str" if name in TEXT_FIELDS else float) for name in added})
 
 
-def compare_table(table: ScenarioTable, chosen: list[Settings], workers: Workers) -> Any:
+def compare_table(table: ScenarioTable, chosen: list[Settings], workers: Workers) -> pd.DataFrame:
     runs = [_run(table, settings, workers) for settings in chosen]
     fields = [*FIELDS, *_added_fields(table)]
     checked = [run["reached_merit"].where(run["status"] == "optimal") for run in runs]
@@ -108,8 +108,8 @@ def compare_table(table: ScenarioTable, chosen: list[Settings], workers: Workers
     return pd.concat(judged).sort_index(kind="stable").reset_index(drop=True)
 
 
-def summary(results: Any) -> Any:
-    """A row per solver: the count of each verdict, its worst passed plan, and its typical effort."""
+def summary(results: pd.DataFrame) -> pd.DataFrame:
+    """Give a row per solver: the count of each verdict, its worst passed plan, and its typical effort."""
     groups = results.groupby("solver", sort=False)
     counts = {
         verdict: (results["verdict"] == verdict).groupby(results["solver"], sort=False).sum() for verdict in VERDICTS
@@ -122,8 +122,8 @@ def summary(results: Any) -> Any:
     )
 
 
-def performance_ratios(results: Any) -> dict[str, Any]:
-    """Dolan and Moré's ratios of each solver's time to the fastest, on the scenarios that have a plan.
+def performance_ratios(results: pd.DataFrame) -> dict[str, Any]:
+    """Give dolan and Moré's ratios of each solver's time to the fastest, on the scenarios that have a plan.
 
     A solver that was not right has an infinite ratio.
     """
@@ -146,7 +146,7 @@ def compare(
     time_limit: float = TIME_LIMIT,
     options: Mapping[str, Any] | None = None,
     executable: str | os.PathLike[str] | None = None,
-) -> Any:
+) -> pd.DataFrame:
     """Run a case, or a table of scenarios, through several solvers: by default, all that can take it.
 
     Gives a DataFrame with a row per scenario and solver, whose `verdict` is right, failed or wrong.

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from releaseopt.studies.reliability_measures import (
 )
 from releaseopt.studies.running.tasks import Workers
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 POINTS = 21
 MOST_POINTS = 10_000
 _FOLD = 100  # how many times better than with no target the range goes
@@ -41,7 +44,7 @@ Probe = Callable[[Array], Any]
 
 
 def chosen_measure(case: Case, of: str | None) -> Measure:
-    """By default the one that the case has a target for, or else R if it has a mission, or else λ."""
+    """Choose the measure: by default the one that the case has a target for, or R if it has a mission, or λ."""
     if of is None:
         return next(
             (each for each in MEASURES if each.is_set(case)), RELIABILITY if case.mission_time else UNRELIABILITY
@@ -64,15 +67,15 @@ def _loosest(case: Case, measure: Measure, loose: Plan) -> float:
     return min(exposure, 1) if measure is UNRELIABILITY else exposure
 
 
-def _too_dear(table: Any, goal: str, loose: Plan) -> Array:
-    """Where the objective has worsened by its own size: the cost has doubled, or the profit is gone."""
+def _too_dear(table: "pd.DataFrame", goal: str, loose: Plan) -> Array:
+    """Find where the objective has worsened by its own size: the cost has doubled, or the profit is gone."""
     best = getattr(loose, goal)
     size = 0 if goal == "release_time" else max(abs(best), loose.total_cost or 0 if goal == "profit" else 0)
     return np.asarray(np.abs(table[goal] - best) > (size or np.inf))
 
 
 def _tightest(probe: Probe, start: float, own: float, goal: str, loose: Plan, end: float) -> tuple[float, str]:
-    """The least exposure worth showing, and why the range ends there. The best value only worsens on the way."""
+    """Give the least exposure worth showing, and why the range ends there. The best value only worsens on the way."""
     reason = "enough"
     for _ in range(_ROUNDS):
         tried = np.geomspace(start, end, _SECTIONS + 1)
@@ -87,7 +90,7 @@ def _tightest(probe: Probe, start: float, own: float, goal: str, loose: Plan, en
 
 
 def _jumps(probe: Probe, start: float, end: float) -> Array:
-    """Pairs of exposures, a hair apart, between which the best release time leaps."""
+    """Give pairs of exposures, a hair apart, between which the best release time leaps."""
     tried = np.geomspace(start, end, _STEPS_SEARCHED + 1)
     found = probe(tried)["release_time"].to_numpy()
     least = _LEAST_JUMP * np.nan_to_num(found).max()
@@ -106,7 +109,7 @@ def _jumps(probe: Probe, start: float, end: float) -> Array:
     return steps
 
 
-def frontier_table(case: Case, measure: Measure, points: int, settings: Settings, workers: Workers) -> Any:
+def frontier_table(case: Case, measure: Measure, points: int, settings: Settings, workers: Workers) -> "pd.DataFrame":
     if not isinstance(points, Integral) or not 2 <= points <= MOST_POINTS:
         raise InputError(f"--points is {points!r}. Give a whole number from 2 to {MOST_POINTS:,}.")
     quick = Settings(quick_solver(case, varied=[measure.target]), time_limit=max(settings.time_limit, TIME_LIMIT))
@@ -115,7 +118,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
         raise NoPlanError(f"There is no frontier: with no {measure.target} the case is {loose.status}. {loose.message}")
     require_release_time(loose, "A frontier")
 
-    def probe(exposures: Array) -> Any:
+    def probe(exposures: Array) -> "pd.DataFrame":
         return plans_at(case, measure, measure.value(exposures), quick, Workers(1))
 
     goal = loose.details.goal
@@ -149,8 +152,8 @@ def frontier(
     time_limit: float = TIME_LIMIT,
     options: Mapping[str, Any] | None = None,
     executable: str | os.PathLike[str] | None = None,
-) -> Any:
-    """The best plan as the target for `unreliability`, `reliability` or `failure_intensity` is tightened.
+) -> "pd.DataFrame":
+    """Find the best plan as the target for `unreliability`, `reliability` or `failure_intensity` is tightened.
 
     Gives a DataFrame: the target, the fields of each `Plan`, and `jump`, which is true where the release time has
     leapt since the row before. Each jump adds a row on either side of it.

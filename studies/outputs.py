@@ -20,7 +20,7 @@ def sells(case: Case, varied: Collection[str] = ()) -> bool:
 
 
 def left_out(case: Case) -> set[str]:
-    """The names that a case with no market has no use for, and that hold only a default which changes nothing."""
+    """Give the names that a case with no market has no use for, and that hold only a default which changes nothing."""
     if sells(case):
         return set()
     idle = {name for name in _IDLE_BY_DEFAULT if getattr(case, name) == PARAMETERS[name].default}
@@ -28,18 +28,18 @@ def left_out(case: Case) -> set[str]:
 
 
 def measure_of(case: Case, plan: Plan) -> str:
-    """What the plan is judged by: profit, unless there is none or an extension has replaced the objective."""
+    """Name what the plan is judged by: profit, unless there is none or an extension has replaced the objective."""
     is_usual = plan.profit is not None and plan.details.goal == GOALS[case.objective]
     return "profit" if is_usual else plan.details.goal
 
 
 def added_decisions(plan: Plan) -> list[str]:
-    """The scalar decisions that the paper lacks."""
+    """Give the scalar decisions that the paper lacks."""
     fields = plan.to_dict()
     return [name for name in plan.details.decisions if name in fields and not hasattr(Plan, name)]
 
 
 def outputs_of(case: Case, plan: Plan) -> list[str]:
-    """The measure comes first."""
+    """List the results that a study follows, with the measure first."""
     names = dict.fromkeys([measure_of(case, plan), *OUTPUTS, *added_decisions(plan)])
     return [name for name in names if getattr(plan, name) is not None]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from releaseopt.solvers.run import solve_case
 from releaseopt.studies.batch import solve_table
 from releaseopt.studies.running.tasks import Workers
 from releaseopt.studies.sweep import grid_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,14 @@ def plan_without_target(case: Case, measure: Measure, time_limit: float = TIME_L
 
 
 def binding_point(case: Case) -> float | None:
-    """The λ of the best plan with no reliability target. Any λ₀ below it binds."""
+    """Give the λ of the best plan with no reliability target. Any λ₀ below it binds."""
     return plan_without_target(case, UNRELIABILITY).unreliability
 
 
-def plans_at(case: Case, measure: Measure, targets: Any, settings: Settings, workers: Workers) -> Any:
+def plans_at(case: Case, measure: Measure, targets: Any, settings: Settings, workers: Workers) -> "pd.DataFrame":
     return solve_table(grid_table(case, {measure.target: list(targets)}), settings, workers)
 
 
-def reliability_study(case: Case, targets: Any, settings: Settings) -> Any:
+def reliability_study(case: Case, targets: Any, settings: Settings) -> "pd.DataFrame":
     values = sorted({float(f"{min(target, 1):.6g}") for target in np.ravel(targets)}, reverse=True)
     return plans_at(case, UNRELIABILITY, values, settings, Workers())

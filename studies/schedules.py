@@ -44,7 +44,7 @@ def _column(values: list[Any], kind: Any) -> Any:
 
 
 def _kind(name: str, values: list[Any]) -> Any:
-    """An extension's index may be words or fractions."""
+    """Choose a column's Arrow type. An extension's index may be words or fractions."""
     if any(isinstance(each, str) for each in values):
         return pa.string()
     return pa.int64() if name in _LABELS and all(isinstance(each, int) for each in values) else pa.float64()
@@ -73,7 +73,10 @@ class LongTable:
         return pa.table({"row": np.full(count, number), **given, **own})
 
     def pieces(self, results: Iterable[Any], names: dict[str, str]) -> Iterator[Any]:
-        """`names` are those of the input's columns: in the results, and in this table. `row` counts from 1."""
+        """Yield the schedules as pieces of one long table.
+
+        `names` are those of the input's columns: in the results, and in this table. `row` counts from 1.
+        """
         before, length = 0, 0
         held: list[Any] = []
         for piece in results:
@@ -93,6 +96,6 @@ class LongTable:
 
 
 def one_schedule(schedule: Any) -> Any:
-    """A plan's own DataFrame, as an Arrow table."""
+    """Give a plan's own DataFrame, as an Arrow table."""
     columns = {name: cells.tolist() for name, cells in schedule.items()}
     return pa.table({name: _column(values, _kind(name, values)) for name, values in columns.items()})

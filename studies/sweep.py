@@ -36,7 +36,7 @@ def require_grid_size(counts: Iterable[int]) -> None:
 
 
 def evenly(low: float, high: float, count: int) -> list[float]:
-    """Evenly spaced values, as a person would write them: 0.03, not 0.030000000000000002."""
+    """Give evenly spaced values, as a person would write them: 0.03, not 0.030000000000000002."""
     inside = [float(f"{value:.15g}") for value in np.linspace(low, high, count)[1:-1]]
     return [low, *inside, high][:count]
 
@@ -49,20 +49,20 @@ def parameter_of(case: Case, typed: str) -> Parameter:
 
 
 def outcomes(case: Case) -> tuple[list[str], str]:
-    """The result fields that hold the Vars that the case adds, and the one that holds its objective."""
+    """Give the result fields that hold the Vars that the case adds, and the one that holds its objective."""
     model, fields = evaluator(case), result_fields(case)
     return [name for name in model.added_variables if name in fields], model.goal if model.goal in fields else "profit"
 
 
 def shown_decisions(case: Case, axes: Mapping[str, list[Any]] | None = None) -> list[str]:
-    """The release time, and whichever of the schema's other decisions are free in some row."""
+    """Give the release time, and whichever of the schema's other decisions are free in some row."""
     varied = axes or {}
     names = (["price"] if sells(case, varied) else []) + ["warranty", "fix_probability", "extra_testing"]
     return ["release_time", *(name for name in names if FREE in (getattr(case, name), *varied.get(name, ())))]
 
 
 def shown_fields(case: Case, axes: Mapping[str, list[Any]]) -> list[str]:
-    """The few results that sum up each plan of a grid."""
+    """Give the few results that sum up each plan of a grid."""
     added, goal = outcomes(case)
     usual = ["price", "sales", "unreliability", "profit"] if sells(case, axes) else ["unreliability", "total_cost"]
     in_use = [name for name in ("reliability", "failure_intensity") if name in result_fields(case, axes)]
@@ -71,7 +71,7 @@ def shown_fields(case: Case, axes: Mapping[str, list[Any]]) -> list[str]:
 
 
 def chosen_quantity(case: Case, names: Collection[str], typed: str) -> str:
-    """The result field that a figure is asked to show, by its name or its symbol."""
+    """Give the result field that a figure is asked to show, by its name or its symbol."""
     numbers = [name for name in result_fields(case, names) if name not in (*TEXT_FIELDS, *OBJECT_FIELDS)]
     name = typed if typed in numbers else find_name(str(typed)) or str(typed).strip().lower().replace(" ", "_")
     if name not in numbers:
@@ -100,7 +100,7 @@ def grid_axes(case: Case, vary: Iterable[tuple[str, Any]]) -> dict[str, list[Any
 
 
 def grid_table(case: Case, axes: Mapping[str, list[Any]]) -> ScenarioTable:
-    """The last name changes fastest."""
+    """Make the table of every combination of the axes' values. The last name changes fastest."""
     positions = np.indices([len(values) for values in axes.values()]).reshape(len(axes), -1)
     columns = {name: pd.Series(axes[name]).array[index] for name, index in zip(axes, positions, strict=True)}
     return ScenarioTable(pd.DataFrame(columns), case)
@@ -117,7 +117,7 @@ def sweep(
     options: Mapping[str, Any] | None = None,
     executable: str | os.PathLike[str] | None = None,
     schedules: bool = False,
-) -> Any:
+) -> pd.DataFrame:
     """Solve every combination of the values in `vary`. Gives a DataFrame, with a row for each.
 
     `vary` maps names or symbols to their values, as in `{"warranty": [26, 52], "P": [1300, "free"]}`.

@@ -1,17 +1,20 @@
 """What the reader of a sweep should be told about the names that it varies."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from releaseopt.cases.case import Case
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # A decision is flat near its optimum, so a solver finds it less exactly than the money that it brings.
 _SAME_MONEY, _SAME_DECISION = 1e-9, 1e-5
 
 
-def _changes_nothing(results: Any, shape: list[int], axis: int, fields: Sequence[str], goal: str) -> bool:
+def _changes_nothing(results: "pd.DataFrame", shape: list[int], axis: int, fields: Sequence[str], goal: str) -> bool:
     statuses = results["status"].to_numpy().reshape(shape)
     if not (statuses == "optimal").any() or (statuses != statuses.take([0], axis)).any():
         return False
@@ -23,8 +26,13 @@ def _changes_nothing(results: Any, shape: list[int], axis: int, fields: Sequence
     return True
 
 
-def sweep_notes(case: Case, axes: Mapping[str, list[Any]], results: Any, fields: Sequence[str], goal: str) -> list[str]:
-    """`results` is the whole grid, in order. `fields` sum up a plan, and `goal` holds its objective."""
+def sweep_notes(
+    case: Case, axes: Mapping[str, list[Any]], results: "pd.DataFrame", fields: Sequence[str], goal: str
+) -> list[str]:
+    """List the notes on a sweep.
+
+    `results` is the whole grid, in order. `fields` sum up a plan, and `goal` holds its objective.
+    """
     shape = [len(values) for values in axes.values()]
     notes = [
         f"{name} has no effect here: each of its values gives the same plan. The model may not use it in this case, "

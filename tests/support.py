@@ -183,6 +183,6 @@ def run_here(*arguments):
 
 def hard_model(name):
     """Load a case from general/models, with its extension if it has one."""
-    path = ROOT / "tests" / "general" / "models" / name
+    path = ROOT / "tests" / "solvers" / "general" / "models" / name
     extension = path.with_suffix(".py")
     return load_case(path.with_suffix(".toml"), extend=[extension] if extension.exists() else [])

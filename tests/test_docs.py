@@ -78,17 +78,15 @@ def test_the_links(page):
 
 def test_the_table_of_names_is_the_schema():
     text = (ROOT / "docs/reference/cases.md").read_text("utf-8")
-    for p in PARAMETERS.values():
-        assert (
-            f"| {p.section} | `{p.name}` | {p.symbol and f'`{p.symbol}`'} | {p.unit} | {p.allowed} | {p.description} |"
-            in text
-        )
+    script = runpy.run_path(str(ROOT / "docs" / "write_reference.py"))
+    assert text == script["with_names"](text), "Run python docs/write_reference.py"
+    assert [name for name in PARAMETERS if f"| `{name}` |" not in text] == []
 
 
 def test_the_python_reference_is_the_docstrings():
-    script = runpy.run_path(str(ROOT / "docs" / "write_python_reference.py"))
+    script = runpy.run_path(str(ROOT / "docs" / "write_reference.py"))
     text = script["PAGE"].read_text("utf-8")
-    assert text == script["page"](), "Run python docs/write_python_reference.py"
+    assert text == script["page"](), "Run python docs/write_reference.py"
     assert [name for name in releaseopt.__all__ if f"\n## {name}\n" not in text] == []
 
 

@@ -27,7 +27,7 @@ def _plain_unit(unit: str) -> str:
 
 
 def is_own_unit(unit: str, name: str, currency: str, time_unit: str) -> bool:
-    """Whether values in this unit are those that the parameter takes. Thousands or months for weeks are not."""
+    """Tell whether values in this unit are those that the parameter takes. Thousands or months for weeks are not."""
     own, stated = PARAMETERS[name].unit if name in PARAMETERS else "?", _plain_unit(unit)
     spelled = own.replace("money", _plain_unit(currency)).replace("time", _plain_unit(time_unit))
     forms = {spelled, spelled.replace("/", " per "), spelled.replace("1/", "per ")}
@@ -38,13 +38,16 @@ def is_own_unit(unit: str, name: str, currency: str, time_unit: str) -> bool:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """Such as "Price ($)" into its name and its unit."""
+    """Split a header such as "Price ($)" into its name and its unit."""
     found = re.fullmatch(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]", header.strip()) if len(header) < 200 else None
     return (found[1], found[2]) if found else (header, "")
 
 
 def by_symbol_in_any_case(header: str) -> str | None:
-    """LAMBDA0 is lambda0. A single letter is left alone, as p and P are two names."""
+    """Find the parameter whose symbol a header spells in any letter case.
+
+    LAMBDA0 is lambda0. A single letter is left alone, as p and P are two names.
+    """
     word = plain_word(header.lower())
     names = [name for name, each in PARAMETERS.items() if len(word) > 1 and each.symbol.lower() == word]
     return names[0] if len(names) == 1 else None

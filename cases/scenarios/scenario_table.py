@@ -79,7 +79,7 @@ class ScenarioTable:
         return header.strip().lower() == LABEL or is_kept_unnamed or self._find(header) is not None
 
     def _other_unit(self, position: int) -> str | None:
-        """Why a column with a known name cannot be read, if its header or the row under it gives another unit."""
+        """Give why a column with a known name cannot be read, if its header or the row under it gives another unit."""
         header = self.table.headers[position]
         bare, unit = (header, "") if find_name(header, self._additions.names) else split_unit(header)
         name = self._find(header) or (_fold(header) not in self._kept and self._find(bare))
@@ -96,7 +96,7 @@ class ScenarioTable:
         return [name for position, name in self.names.items() if position in self.changing]
 
     def _names(self, keep: Collection[str]) -> dict[int, str]:
-        """By position, the name under which each column is written."""
+        """Give by position the name under which each column is written."""
         headers, source = self.table.headers, self.table.name
         present = set(map(_fold, headers))
         if present - self._kept >= _IN_RESULTS:
@@ -204,7 +204,7 @@ class ScenarioTable:
         return Scenarios(columns, {row: " ".join(texts) for row, texts in problems.items()}, given)
 
     def blocks(self, skip: int = 0) -> Iterator[Scenarios]:
-        """The scenarios in order, after the first `skip`."""
+        """Give the scenarios in order, after the first `skip`."""
         for chunk in self.table.chunks():
             if skip < len(chunk.lines):
                 ragged = {row - skip: cells for row, cells in chunk.ragged.items() if row >= skip}

@@ -43,12 +43,12 @@ _VALUES: dict[str, dict[str, float]] = {
 
 
 def effort(ksloc: float, exponent: float, multiplier: float = 1) -> float:
-    """In person-months."""
+    """Give COCOMO II's effort, in person-months."""
     return float(2.94 * ksloc**exponent * multiplier)
 
 
 def person_months(ksloc: float, ratings: Iterable[tuple[str, str]] = ()) -> float:
-    """Whatever is not rated is nominal."""
+    """Give the effort for these ratings. Whatever is not rated is nominal."""
     if not 0 < ksloc <= MOST_KSLOC:
         raise InputError(f"--ksloc is {ksloc:g}. Give thousands of source lines, above 0 and up to {MOST_KSLOC:,.0f}.")
     rated: dict[str, float] = {}

@@ -36,7 +36,7 @@ class FaultSection:
 
 
 def reading_options() -> dict[str, Any]:
-    """Every option of the fault reader, and its type."""
+    """Give every option of the fault reader, and its type."""
     from releaseopt.data.faults.fault_columns import Layout
     from releaseopt.data.tables.table import Dialect
 

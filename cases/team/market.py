@@ -20,7 +20,10 @@ _WORDS = {"price": {"price", "prices"}, "sales": {"sales", "units", "sold", "qua
 
 
 def demand_through(price: float, sales: float, elasticity: float) -> dict[str, float]:
-    """The elasticity of this demand is −β₁P. Both signs are in use for sales that fall, so either is taken."""
+    """Give the demand curve that has these sales and this elasticity at a price.
+
+    The elasticity of this demand is −β₁P. Both signs are in use for sales that fall, so either is taken.
+    """
     if not 0 < abs(elasticity) <= MOST_ELASTICITY:
         raise InputError(
             f"The elasticity is {elasticity:g}. Give the per cent of sales that are lost when the price rises by 1%, "
@@ -74,7 +77,7 @@ def _position(table: Table, role: str) -> int:
 
 
 def read_sales(path: Path, dialect: Dialect) -> tuple[Array, Array]:
-    """The prices, and the units sold at each."""
+    """Give the prices, and the units sold at each."""
     table = open_table(path, lambda header: bool(_role(header)), dialect)
     positions = [_position(table, role) for role in _WORDS]
     chunks, count = [], 0

@@ -15,6 +15,9 @@ def marked_names(lines: Sequence[str]) -> list[str]:
 
 
 def example_named(lines: Sequence[str], bundled: Collection[str]) -> str:
-    """A user's own file may since have changed or gone, so a copy of one is held against the paper's example."""
+    """Name the example that a case file was copied from.
+
+    A user's own file may since have changed or gone, so a copy of one is held against the paper's example.
+    """
     found = re.search(rf"{HEADING} (\w+)\.", lines[0])
     return found[1].lower() if found and found[1].lower() in bundled else "tandem"

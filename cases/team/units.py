@@ -46,7 +46,7 @@ def rate_in(text: str, unit: str) -> float:
 
 
 def _ratio(first: str, second: str) -> float:
-    """How many of the second unit make one of the first."""
+    """Tell how many of the second unit make one of the first."""
     names = [str(unit_of_header(each)) for each in (first, second)]
     if {"month", "quarter", "year"} & set(names):
         return (per_year(second) or 0) / (per_year(first) or 1)

@@ -21,7 +21,7 @@ def _stated_day(value: Any, flag: str, columns: FaultColumns) -> Any:
 
 
 def _period_starts(first: Any, last: Any, period: str) -> Array:
-    """From the first day to the first start after the last day."""
+    """List the starts of periods, from the first day to the first start after the last day."""
     steps = np.arange(int((last - first).astype(int) / _DAYS[period]) + 3)
     if period in _MONTHS:
         months = first.astype("datetime64[M]") + steps * _MONTHS[period]
@@ -33,7 +33,7 @@ def _period_starts(first: Any, last: Any, period: str) -> Array:
 
 
 def tracker_faults(columns: FaultColumns, position: int) -> Faults:
-    """A row per bug, in any order."""
+    """Count the faults in a table that has a row for each bug, in any order."""
     layout, days = columns.layout, columns.dates(position)  # any row's date may tell the order of day and month
     is_bug, counted = bug_rows(columns)
     columns.keep(is_bug)
@@ -65,7 +65,7 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
 
 
 def _shifted(edges: Array, position: int, direction: int) -> Any:
-    """One of the edges between intervals, moved by the usual interval."""
+    """Give one of the edges between intervals, moved by the usual interval."""
     months = edges.astype("datetime64[M]")
     steps = months if (months == edges).all() else edges
     usual = np.sort(np.diff(steps))[(len(steps) - 2) // 2] if len(steps) > 1 else 1
@@ -80,7 +80,7 @@ def _are_first_days(columns: FaultColumns, position: int, days: Array, first: An
 
 
 def dated_ends(columns: FaultColumns, position: int) -> tuple[Array, Any, str, list[str], Calendar]:
-    """The ends of dated intervals, in periods since the first began; --end on that clock; how; notes; the clock."""
+    """Give the ends of dated intervals in periods, --end on that clock, how they were read, notes and the clock."""
     layout, named = columns.layout, columns.holds_periods(position)
     days = columns.period_starts(position) if named else columns.dates(position)
     gaps = np.diff(days, prepend=days[0] - 1).astype(int)

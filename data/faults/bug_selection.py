@@ -9,7 +9,7 @@ from releaseopt.data.tables.cells import mask
 
 
 def end_with_the_named_columns(columns: FaultColumns) -> None:
-    """A longer table beside the named columns does not prolong them."""
+    """End the table where the named columns end, even if a longer table stands beside them."""
     layout = columns.layout
     names = [name for name in (layout.time_column or layout.date_column, layout.count_column) if name]
     named = [position for name in names for position in columns.called(name)]

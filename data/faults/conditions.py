@@ -20,12 +20,15 @@ class Condition(NamedTuple):
 
 
 def folded(value: str) -> str:
-    """A spreadsheet stores the version 2.0 as 2, so the two are one value."""
+    """Give a value in the form in which values are compared.
+
+    A spreadsheet stores the version 2.0 as 2, so the two are one value.
+    """
     return re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(value.casefold().split()))
 
 
 def values_in(cell: str) -> set[str]:
-    """The cell, and each of its items if it is a list, as of labels."""
+    """Give the cell, and each of its items if it is a list, as of labels."""
     return {folded(cell)} | {folded(item) for item in re.split("[,;]", cell) if item.strip()}
 
 

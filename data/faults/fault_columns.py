@@ -122,7 +122,7 @@ class FaultColumns:
         refuse(lines + ([f"... and {len(rows) - 10:,} more."] if len(rows) > 10 else []))
 
     def called(self, name: str) -> list[int]:
-        """The columns with this header, or else with this field: priority, for fields.priority.name."""
+        """Give the columns with this header, or else with this field: priority, for fields.priority.name."""
         name = name.strip().casefold()
         whole = [n for n, header in enumerate(self.headers) if header.casefold() == name]
         return whole or [n for n, header in enumerate(self.headers) if field_of(header).casefold() == name]
@@ -139,7 +139,7 @@ class FaultColumns:
         return matches[0]
 
     def having(self, role: str, flag: str) -> int | None:
-        """The one column with a role. Of "FT" and "FT (ms)", the plain one is meant."""
+        """Find the one column with a role. Of "FT" and "FT (ms)", the plain one is meant."""
         found = [position for position, each in enumerate(self.roles) if each == role]
         plain = [position for position in found if not re.search(r"[(\[]", self.headers[position])] or found
         for position in plain:
@@ -155,7 +155,7 @@ class FaultColumns:
         return self._cells[position][1]
 
     def categories(self, position: int) -> list[tuple[str, Array]]:
-        """Each distinct cell as text, the empty one too, with its rows."""
+        """Give each distinct cell as text, the empty one too, with its rows."""
         numbers = pa.array(self.stored(position), mask=np.isnan(self.stored(position)))
         return list(distinct_texts(pc.coalesce(self.text(position), numbers.cast(pa.string()), "")))
 
@@ -178,7 +178,7 @@ class FaultColumns:
         return np.asarray(values)
 
     def label_of(self, position: int) -> str | None:
-        """The first cell, if all are such as "Week 3"."""
+        """Give the first cell, if all are such as "Week 3"."""
         text = self.text(position)
         return text[0].as_py() if mask(pc.match_substring_regex(text, NUMBERED_PERIOD)).all() else None
 
@@ -187,7 +187,7 @@ class FaultColumns:
         return next(filter(None, map(unit_of_header, names)), None)
 
     def loose_numbers(self, position: int) -> Array:
-        """NaN where a cell is no number."""
+        """Give a column's numbers, with NaN where a cell is no number."""
         if position not in self._loose:
             stored, text = self._cells[position]
             # A column of long texts or of times of day would be parsed cell by cell, only to find no number.
@@ -199,12 +199,12 @@ class FaultColumns:
         return bool(np.mean(self.loose_numbers(position) < below) > 0.5)
 
     def holds_periods(self, position: int) -> bool:
-        """Whether the cells name months or weeks, going by the first."""
+        """Tell whether the cells name months or weeks, going by the first."""
         text = self.text(position)
         return not text.null_count and bool(period_start(text[0].as_py(), self.unit(position) == "week"))
 
     def period_starts(self, position: int) -> Array:
-        """The first days of the months or weeks that the cells name."""
+        """Give the first days of the months or weeks that the cells name."""
         text, weekly = self.text(position), self.unit(position) == "week"
         days = np.array([period_start(each, weekly) for each in text.to_pylist()], "datetime64[D]")
         self.refuse_where(np.isnat(days), position, "it is no month or week, as the first row is. Correct it.")

@@ -58,7 +58,9 @@ def _counts_all_faults(words: set[str]) -> bool:
 
 
 def role_of(header: str) -> str | None:
-    """`faults` may be cumulative or not, and a `subset` is such as critical ones.
+    """Give the role of the column that a header names.
+
+    `faults` may be cumulative or not, and a `subset` is such as critical ones.
 
     A `clock` is a plain one, and `effort` one such as CPU hours.
     """
@@ -96,7 +98,7 @@ def role_of(header: str) -> str | None:
 
 
 def is_other_date(header: str) -> bool:
-    """Whether it names another day in a bug's life than that of its report."""
+    """Tell whether it names another day in a bug's life than that of its report."""
     return bool(set(words_of(header)) & (_NOT_FOUND | {"changed", "modified", "last", "start", "end", "milestone"}))
 
 

@@ -27,7 +27,7 @@ class Calendar(NamedTuple):
         return date(year, month + 1, min(self.first_day.day, monthrange(year, month + 1)[1]))
 
     def date_at(self, time: float) -> date | None:
-        """The day within which a time falls, if the calendar reaches that far."""
+        """Give the day within which a time falls, if the calendar reaches that far."""
         time *= 1 + 1e-7  # a solver may stop just short of the end of a day
         try:
             if not self.months:
@@ -87,7 +87,7 @@ class Faults(Shown):
         return replace(self, times=self.times[:rows], counts=self.counts[:rows], hits=self.hits[:rows])
 
     def counted(self, most: int) -> "Faults":
-        """The history as counts alone, in about `most` intervals at most."""
+        """Give the history as counts alone, in about `most` intervals at most."""
         cumulative = self.cumulative
         times = self.times[self.times > 0]
         if len(times) > most:

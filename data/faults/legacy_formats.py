@@ -42,7 +42,7 @@ def _casre_rows(name: str, lines: list[Line]) -> Iterator[tuple[int, list[float]
 
 
 def _casre(name: str, unit: str, lines: list[Line], layout: Layout) -> tuple[Table, Layout]:
-    """Number, time between, severity; or interval, count, length, severity; or those three and others."""
+    """Read a CASRE file: number, time between, severity; or interval, count, length, severity; or more."""
     width, conditions = len(lines[0][1].split()), read_conditions(layout.where or ())
     if any(each.column != "severity" or width > 4 for each in conditions):
         raise InputError(f"{name} is in CASRE's format, where --where can only name a Severity that the rows hold.")
@@ -79,7 +79,7 @@ def _casre(name: str, unit: str, lines: list[Line], layout: Layout) -> tuple[Tab
 
 
 def _ruled_headers(head: list[str], width: int) -> list[str]:
-    """The lines between the last two rules. Each further line adds to the nearest header of the first."""
+    """Give the lines between the last two rules. Each further line adds to the nearest header of the first."""
     rules = [position for position, text in enumerate(head) if _RULE.fullmatch(text)]
     if len(rules) < 2 or rules[-1] != len(head) - 1 or not 1 < rules[-1] - rules[-2] <= 4:
         return []
@@ -94,7 +94,7 @@ def _ruled_headers(head: list[str], width: int) -> list[str]:
 
 
 def _explained(headers: list[str], prose: str) -> list[str]:
-    """The headers, with what only the prose above them says: the kind of data, and the unit."""
+    """Give the headers, with what only the prose above them says: the kind of data, and the unit."""
     headers, roles = list(headers), [role_of(header) for header in headers]
     is_between = re.search(r"(?i)format.*time.between.failure", prose)
     if is_between and roles[0] == "serial" and len(headers) > 1 and "between" not in roles:
@@ -110,7 +110,9 @@ def _explained(headers: list[str], prose: str) -> list[str]:
 
 
 def _unfolded(name: str, rows: list[tuple[int, list[str]]], width: int) -> list[tuple[int, list[str]]]:
-    """Side-by-side blocks as one series, down each block or along each line: whichever makes its first column rise."""
+    """Give Side-by-side blocks as one series, down each block or along each line: whichever makes its first column
+    rise.
+    """
     blocks = range(0, len(rows[0][1]), width)
     down = [(line, cells[start : start + width]) for start in blocks for line, cells in rows if cells[start:]]
     for series in (down, sorted(down, key=lambda row: row[0])):
@@ -121,7 +123,7 @@ def _unfolded(name: str, rows: list[tuple[int, list[str]]], width: int) -> list[
 
 
 def _handbook(name: str, lines: list[Line]) -> Table | None:
-    """Prose, then `ColumnN:` lines or a ruled header, then numbers."""
+    """Read the handbook's format: prose, then `ColumnN:` lines or a ruled header, then numbers."""
     is_data = [bool(_NUMBERS.fullmatch(text)) for _, text in lines[:200]]
     opens = [bool(_RULE.fullmatch(text) or _COLUMN.fullmatch(text)) for _, text in lines[:200]]
     start = next((n for n in range(1, len(is_data)) if is_data[n] and opens[n - 1]), None)
@@ -144,7 +146,7 @@ def _handbook(name: str, lines: list[Line]) -> Table | None:
 
 
 def classic_table(name: str, text: str, layout: Layout) -> tuple[Table, Layout] | None:
-    """The table and what remains of the layout, if the text is in one of these formats."""
+    """Give the table and what remains of the layout, if the text is in one of these formats."""
     if not any(each.fullmatch(line) for line in text[:20_000].splitlines() for each in (_UNIT, _RULE, _COLUMN)):
         return None
     # DOS ended its files with Ctrl-Z.

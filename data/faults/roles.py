@@ -19,7 +19,7 @@ def has_tracker_columns(columns: FaultColumns) -> bool:
 
 
 def _promote_a_lone_subset(columns: FaultColumns, created: int | None) -> None:
-    """A column such as "Customer defects" is the count only if nothing else in the file could be."""
+    """Take a column such as "Customer defects" as the count, if nothing else in the file could be."""
     roles = columns.roles
     subsets = [n for n, role in enumerate(roles) if role == "subset" and columns.holds_numbers(n)]
     if not subsets or set(roles) & set(COUNTS) or has_tracker_columns(columns):
@@ -31,7 +31,7 @@ def _promote_a_lone_subset(columns: FaultColumns, created: int | None) -> None:
 
 
 def _runs_from(columns: FaultColumns, position: int) -> float | None:
-    """The first number of a column that goes up by one in every row."""
+    """Give the first number of a column that goes up by one in every row."""
     values = columns.loose_numbers(position)
     return float(values[0]) if len(values) >= _DOUBTED_ROWS and (np.diff(values) == 1).all() else None
 
@@ -65,7 +65,7 @@ def _doubt_running_numbers(columns: FaultColumns) -> None:
 
 
 def _spaces_the_rows(columns: FaultColumns) -> bool:
-    """Whether a column of times between failures gives the time between rows, and is no mean within each."""
+    """Tell whether a column of times between failures gives the time between rows, and is no mean within each."""
     roles = columns.roles
     if "between" not in roles or "clock" not in roles:
         return "between" in roles
@@ -74,7 +74,7 @@ def _spaces_the_rows(columns: FaultColumns) -> bool:
 
 
 def _doubt_counts_beside_failures(columns: FaultColumns) -> None:
-    """Where each row is one failure, a column of counts was only a step in somebody's sums."""
+    """Set aside a column of counts where each row is one failure, as it was only a step in somebody's sums."""
     roles = columns.roles
     counts = [n for n, role in enumerate(roles) if role in ("counts", "faults") and columns.holds_numbers(n)]
     if columns.layout.count_column or columns.layout.date_column or {"indicator", "created"} & set(roles):
@@ -95,7 +95,7 @@ def _doubt_counts_beside_failures(columns: FaultColumns) -> None:
 
 
 def _find_the_day_of_report(columns: FaultColumns) -> None:
-    """In an unknown language, it is the date in every row that no other date precedes."""
+    """Find the date of report under a header in an unknown language: the date in every row that no other precedes."""
 
     def is_in_most(position: int, pattern: str) -> bool:
         return bool(mask(pc.match_substring_regex(columns.text(position), pattern)).mean() > 0.5)

@@ -35,7 +35,7 @@ def _matching(columns: FaultColumns, pattern: str) -> Array:
 
 
 def _off_the_clock(columns: FaultColumns) -> Array:
-    """The rows with no digit in the clock's column, where most have one; or with a bare number among dates."""
+    """Give the rows with no digit in the clock's column, where most have one; or with a bare number among dates."""
     stated = [columns.layout.time_column, columns.layout.date_column]
     named = [position for name in stated if name for position in columns.called(name)]
     known = [position for role in (*CLOCKS, "serial") for position, each in enumerate(columns.roles) if each == role]
@@ -61,7 +61,7 @@ class _Amounts:
             self.values[:, index] = np.nan_to_num(columns.loose_numbers(position))
 
     def summed(self, row: int, others: Array) -> Iterator[tuple[int, float, int]]:
-        """Each column in which the row is the sum of several others: its position, the sum and how many they are."""
+        """Yield each column in which the row is the sum of several others: its position, the sum and their count."""
         for position, value, parts in zip(self.positions, self.values[row], self.values[others].T, strict=True):
             rounding = 0 if value % 1 == 0 and not (parts % 1).any() else 1e-3 * value
             if (terms := int(np.count_nonzero(parts))) > 1 and abs(parts.sum() - value) <= rounding:
@@ -69,7 +69,10 @@ class _Amounts:
 
 
 def _doubt_the_last_row(columns: FaultColumns, amounts: _Amounts, rows: Array) -> None:
-    """It looks like any other row, so only the size of the coincidence speaks against it."""
+    """Refuse or note a last row that is the sum of the others.
+
+    It looks like any other row, so only the size of the coincidence speaks against it.
+    """
     for position, value, terms in amounts.summed(rows[-1], rows[:-1]):
         role, steps = columns.roles[position], np.diff(columns.loose_numbers(position)[rows[-3:]])
         is_cumulative = role == "cumulative" or (columns.layout.cumulative and role not in CLOCKS)

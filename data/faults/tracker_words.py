@@ -5,7 +5,7 @@ import unicodedata
 
 
 def plain(text: str) -> str:
-    """In lower case, with no accents, spaces or marks: "Won't Fix" and WONTFIX are one word."""
+    """Give text in lower case, with no accents, spaces or marks, so that "Won't Fix" and WONTFIX are one word."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
@@ -14,7 +14,7 @@ def _words(listed: str) -> frozenset[str]:
 
 
 def field_of(header: str) -> str:
-    """A field's own name, without the wrapping that the JSON of Jira, Azure DevOps or GitHub gives it."""
+    """Give a field's own name, without the wrapping that the JSON of Jira, Azure DevOps or GitHub gives it."""
     return re.sub(r"^(node\.)?(fields\.)?(System\.|Microsoft\.VSTS\.\w+\.)?|\.(name|value|nodes)$", "", header)
 
 

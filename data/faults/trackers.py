@@ -16,7 +16,7 @@ _NO = ("", "false", "0", "none", "null")
 
 
 def _labels(cell: str) -> list[str]:
-    """Without their scopes, as in type::bug and kind/bug."""
+    """List a cell's labels, without scopes such as those of type::bug and kind/bug."""
     return [re.split("[:/]", label)[-1].strip() for label in re.split("[,;]", cell)]
 
 
@@ -67,7 +67,7 @@ class _Sorting:
                         self.leave_out(rows[among[rows]], reason, name)
 
     def type_column(self) -> int | None:
-        """Known by its header or, in any language, by holding both bugs and other work."""
+        """Find the column of issue types, by its header or by its holding both bugs and other work."""
         known = self.having("type")
         for position in [*known, *(n for n in self.columns.kept if not tracker_role(self.columns.headers[n]))]:
             if self.columns.text(position).unique().slice(_MOST_TYPES):
@@ -124,7 +124,7 @@ def _told(reason: str, details: Counter[str]) -> str:
 
 
 def bug_rows(columns: FaultColumns) -> tuple[Array, str]:
-    """Which rows count as faults, and a note that says so."""
+    """Give which rows count as faults, and a note that says so."""
     sorting = _Sorting(columns)
     if not columns.layout.all_rows:
         sorting.sort()

@@ -38,7 +38,7 @@ def _is_number(cell: Any) -> bool:
 
 
 def split_cells(cells: Cells) -> tuple[Array, Any]:
-    """The cells that were stored as numbers (else NaN), and the others as trimmed text (else null)."""
+    """Give the cells that were stored as numbers (else NaN), and the others as trimmed text (else null)."""
     if not isinstance(cells, list) and pa.types.is_dictionary(cells.type):
         cells = cells.dictionary_decode()
     if isinstance(cells, list) and set(map(type, cells)) in ({float}, {str}) and math.inf not in cells:
@@ -65,7 +65,7 @@ def split_cells(cells: Cells) -> tuple[Array, Any]:
 
 
 def distinct_texts(text: Any) -> Iterator[tuple[str, Array]]:
-    """Each text that is not null, with its positions."""
+    """Give each text that is not null, with its positions."""
     if text.null_count == len(text):
         return
     coded = text.dictionary_encode()
@@ -80,7 +80,7 @@ def _plain(text: Any, mark: str) -> Array:
 
 
 def marks_shown(text: Any) -> set[str]:
-    """The decimal marks that some cell can only be read with."""
+    """Give the decimal marks that some cell can only be read with."""
     shown: set[str] = set()
     for mark in ".,":
         if text.null_count < len(text) and len(marked := text.filter(pc.match_substring(text, mark))):
@@ -93,14 +93,14 @@ def marks_shown(text: Any) -> set[str]:
 
 
 def decimal_mark(table: Table, dialect: Dialect, shown: set[str]) -> str | None:
-    """How to read "1,205" and "1.205" in a table whose other cells show these marks; see `parse_number`."""
+    """Tell how to read "1,205" and "1.205" in a table whose other cells show these marks; see `parse_number`."""
     if dialect.decimal or len(shown) == 1:
         return dialect.decimal or next(iter(shown))
     return "?" if shown or table.doubts_points else None
 
 
 def read_numbers(cells: Cells, decimal: str | None, is_share: bool = False) -> tuple[Array, list[Odd]]:
-    """The numbers in a column, with NaN for a cell that is empty or odd, and the odd ones."""
+    """Give the numbers in a column, with NaN for a cell that is empty or odd, and the odd ones."""
     numbers, text = split_cells(cells)
     if text.null_count == len(text):
         return numbers, []

@@ -19,7 +19,7 @@ _YEARS = range(1950, 2101)
 
 
 def _from_number(number: float) -> date | None:
-    """A spreadsheet's serial day, YYYYMMDD, or seconds or milliseconds since 1970."""
+    """Give a spreadsheet's serial day, YYYYMMDD, or seconds or milliseconds since 1970."""
     if 18_264 <= number < 73_416:
         return date(1899, 12, 30) + timedelta(days=int(number))
     if 19_500_101 <= number <= 21_001_231:
@@ -41,7 +41,7 @@ def _from_parts(order: str, parts: tuple[str, ...], months: dict[str, int] | Non
 
 
 def _parts(text: str) -> tuple[str, ...]:
-    """The first part, the mark after it and the other two parts; or nothing, if it is not written like a date."""
+    """Split a date into its first part, the mark after it and the other two parts. Other text gives nothing."""
     text = " ".join(text.lower().split()).replace(" de ", " ")
     match = _PARTS.fullmatch(re.sub(r"^([0-9]{4})[年년] ?([0-9]+)[月월] ?([0-9]+)[日일]", r"\1-\2-\3", text))
     return match.groups() if match else ()
@@ -52,7 +52,7 @@ def _month_words(text: str) -> list[str]:
 
 
 def date_readings(text: str, stated: str | None = None, months: dict[str, int] | None = None) -> dict[str, date]:
-    """The date under each order of its parts that fits. The key is "" where the text leaves no choice."""
+    """Give the date under each order of its parts that fits. The key is "" where the text leaves no choice."""
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
         day = _from_number(float(text.replace(",", ".")))
         return {"": day} if day else {}
@@ -70,7 +70,7 @@ def date_readings(text: str, stated: str | None = None, months: dict[str, int] |
 
 
 def period_start(text: str, weekly: bool) -> date | None:
-    """The first day of a month such as 2024-01 or Jan-24, or of an ISO week such as 2024-W01."""
+    """Give the first day of a month such as 2024-01 or Jan-24, or of an ISO week such as 2024-W01."""
     if named := re.fullmatch(r"([a-z]{3,9})[-/. ']+([0-9]{2}|[0-9]{4})", text.lower()):
         return _from_parts("myd", (*named.groups(), "1"))
     numbered = re.fullmatch(r"([0-9]{4})([-/]|[- ]?w)([0-9]{1,2})", text.lower())
@@ -83,7 +83,7 @@ def period_start(text: str, weekly: bool) -> date | None:
 
 
 def _months_of(places: dict[str, str]) -> dict[str, int]:
-    """The months that the texts name, all in one language."""
+    """Give the months that the texts name, all in one language."""
     words = {word: place for text, place in reversed(places.items()) for word in _month_words(text)}
     first, *others = month_readings(words)
     for other in others:
@@ -97,7 +97,7 @@ def _months_of(places: dict[str, str]) -> dict[str, int]:
 
 
 def read_dates(places: dict[str, str], stated: str | None) -> dict[str, date]:
-    """The date of each text, which `places` maps to where it first stands. All must share one order."""
+    """Give the date of each text, which `places` maps to where it first stands. All must share one order."""
     months = _months_of(places)
     readings = {text: date_readings(text, stated, months) for text in places}
     orders = {stated} if stated else {"dmy", "mdy"}

@@ -113,7 +113,7 @@ def _reading(sample: str, separator: str | None, name: str, recognises: Recognis
 
 
 def _escapes_quotes(sample: str, separator: str) -> bool:
-    """Whether quotes inside a cell are written with a backslash, and so break the usual rule."""
+    """Tell whether quotes inside a cell are written with a backslash, and so break the usual rule."""
     try:
         if '\\"' in sample and separator not in _WORDS:
             list(csv.reader(StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True, strict=True))
@@ -123,7 +123,7 @@ def _escapes_quotes(sample: str, separator: str) -> bool:
 
 
 def _has_more_rows(source: Source, table: Table, most: int) -> bool:
-    """Counts, without parsing, the lines outside quotes that have a letter or a digit near either end."""
+    """Tell whether the file has over `most` rows, by counting lines outside quotes, without parsing them."""
     if source.size < 2 * most or not (chunk := next(table.chunks(), None)):
         return False
     count, quotes, above = 0, 0, chunk.lines[0] - 1

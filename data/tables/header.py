@@ -26,7 +26,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def width(cells: list[Any]) -> int:
-    """The number of cells up to the last that holds anything."""
+    """Give the number of cells up to the last that holds anything."""
     count = len(cells)
     while count and is_blank(cells[count - 1]):
         count -= 1
@@ -34,7 +34,7 @@ def width(cells: list[Any]) -> int:
 
 
 def is_value(cell: Any) -> bool:
-    """Whether a cell is a number or a date, which a name is not."""
+    """Tell whether a cell is a number or a date, which a name is not."""
     if not isinstance(cell, str):
         return cell is not None
     if len(cell) >= 60 or not re.search(r"\d", cell):
@@ -43,12 +43,15 @@ def is_value(cell: Any) -> bool:
 
 
 def is_marked(cells: list[Any]) -> bool:
-    """Whether a row starts as a comment does."""
+    """Tell whether a row starts as a comment does."""
     return isinstance(cells[0], str) and bool(_COMMENT.match(cells[0]))
 
 
 def are_units(cells: list[Any], below: list[Any]) -> bool:
-    """Whether a row is such as "(weeks), (h), (count)", over numbers. Accountants write a negative number as (5)."""
+    """Tell whether a row is such as "(weeks), (h), (count)", over numbers.
+
+    Accountants write a negative number as (5).
+    """
     return all(
         isinstance(cell, str) and (_UNIT.fullmatch(cell) or (_BRACKETED.fullmatch(cell) and not is_value(cell[1:-1])))
         for cell in cells
@@ -61,7 +64,7 @@ def known(cells: Iterable[Any], recognises: Recogniser) -> int:
 
 
 def find_header(head: list[Row], recognises: Recogniser) -> tuple[int, int]:
-    """The position of the header, and the number of known names in it.
+    """Give the position of the header, and the number of known names in it.
 
     A header has words where the rows below have numbers or dates, and shares no cell with several other rows.
     Known names only choose between rows that are all like that, such as a header and a title as wide.
@@ -75,7 +78,7 @@ def find_header(head: list[Row], recognises: Recogniser) -> tuple[int, int]:
     uses = Counter(item for row in {tuple(row.items()) for row in rows} for item in row)
 
     def heads_data(position: int) -> bool:
-        """Whether the table starts here, and not just a summary with labels of its own."""
+        """Tell whether the table starts here, and not just a summary with labels of its own."""
         below = (n for n in range(position + 1, len(rows)) if values[n] and not is_marked(head[n][1]))
         first = next(below, position)
         return typed & rows[first].keys() <= values[first] and rows[position] not in rows[:position]

@@ -28,7 +28,7 @@ _MOST_NOTES = 5
 
 
 def _series(head: list[Row]) -> list[list[Any]]:
-    """The rows that are a name followed by values."""
+    """Give the rows that are a name followed by values."""
     return [
         cells for _, cells in head if width(cells) > 2 and not is_value(cells[0]) and sum(map(is_value, cells[1:9])) > 1
     ]
@@ -51,7 +51,7 @@ def _chunks(rows: Iterator[Row], count: int, all_text: bool) -> Iterator[Chunk]:
 
 
 def is_comment(cells: list[Any], count: int) -> bool:
-    """Whether a row is marked as a comment and unlike a row of `count` cells, which may have a label such as #12."""
+    """Tell whether a row is marked as a comment, and is unlike a row of `count` cells with a label such as #12."""
     if not is_marked(cells):
         return False
     text, has_values = cells[0].lstrip("#/ "), any(map(is_value, cells[1:]))
@@ -73,7 +73,7 @@ def _uncommented(rows: Iterator[Row], count: int, place: str, noted: set[int] | 
 
 
 def _are_row_numbers(rows: Iterator[Row]) -> bool:
-    """Whether the first cells count the rows, as R does from 1 and pandas from 0."""
+    """Tell whether the first cells count the rows, as R does from 1 and pandas from 0."""
     starts = {0, 1}
     for position, (_, cells) in enumerate(rows):
         if not (starts := {n for n in starts if cells[0] in (n + position, str(n + position))}):
@@ -82,7 +82,7 @@ def _are_row_numbers(rows: Iterator[Row]) -> bool:
 
 
 def laid_out(name: str, rows: Callable[[], Iterator[Row]], recognises: Recogniser, all_text: bool) -> Table:
-    """The table in the non-empty rows that each call of `rows` gives."""
+    """Give the table in the non-empty rows that each call of `rows` gives."""
     head = list(islice(rows(), HEAD_ROWS))
     if not head:
         raise InputError(f"{name} is empty. Give a table with a header and at least one row.")

@@ -18,7 +18,7 @@ _FIRST_SURE_DAY = datetime(1900, 3, 1)  # Excel takes 1900 for a leap year
 
 
 def days_of(cell: Any) -> float | None:
-    """A date, a time or a duration as a spreadsheet counts it, if it can. It knows no time zones."""
+    """Give a date, a time or a duration as a spreadsheet counts it, if it can. It knows no time zones."""
     if not isinstance(cell, date | time | timedelta) or getattr(cell, "tzinfo", None):
         return None
     if isinstance(cell, time):

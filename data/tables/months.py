@@ -31,14 +31,14 @@ def _names(language: str) -> dict[str, int]:
 
 @lru_cache(4096)
 def month_in(language: str, word: str) -> int | None:
-    """The month that a word names, in full or by three letters or more."""
+    """Give the month that a word names, in full or by three letters or more."""
     word, names = _folded(word), _names(language)
     begun = {number for name, number in names.items() if len(word) > 2 and name.startswith(word)}
     return names.get(word) or (begun.pop() if len(begun) == 1 else None)
 
 
 def month_readings(words: Iterable[str]) -> list[dict[str, int]]:
-    """Each different way to read the most of these words in one language. "lis" is October or November."""
+    """Give each different way to read the most of these words in one language. "lis" is October or November."""
     distinct = set(words)
     found: list[dict[str, int]] = []
     for language in ["en", *_LANGUAGES.split()]:

@@ -30,7 +30,7 @@ MOST_JSON_BYTES = 256 << 20  # and of HTML
 
 
 def table_of(name: str, headers: list[Any], columns: list[Cells], line_word: str = "row") -> Table:
-    """A table that is already in memory."""
+    """Give a table that is already in memory."""
     count = len(columns[0]) if columns else 0
 
     def chunks() -> Iterator[Chunk]:
@@ -49,7 +49,10 @@ def _frame_cells(column: Any) -> Cells:
 
 
 def _frame_table(frame: Any, recognises: Recogniser) -> Table:
-    """An index with a known name is a column too, after the others."""
+    """Make a table of a DataFrame.
+
+    An index with a known name is a column too, after the others.
+    """
     levels = [name for name in frame.index.names if isinstance(name, str) and recognises(name) and name not in frame]
     columns = [cells for _, cells in frame.items()] + [
         frame.index.get_level_values(name).to_series() for name in levels
@@ -100,7 +103,7 @@ def _json_table(path: Source, encoding: str) -> Table:
 
 
 def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
-    """A path or a DataFrame as a table. A file's content tells its kind, whatever its extension says."""
+    """Open a path or a DataFrame as a table. A file's content tells its kind, whatever its extension says."""
     if not isinstance(source, str | os.PathLike | Source):
         if not hasattr(source, "iloc") or source.ndim != 2:
             raise InputError(f"A table cannot be a {type(source).__name__}. Give a DataFrame or a file's path.")

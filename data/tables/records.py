@@ -13,7 +13,7 @@ _DEEPEST = 4
 
 
 def _lists(value: dict[str, Any], depth: int = 0) -> Iterator[tuple[list[str], list[Any]]]:
-    """Each list of objects, with the keys that lead to it."""
+    """Give each list of objects, with the keys that lead to it."""
     for key, inner in value.items():
         if isinstance(inner, list) and all(isinstance(each, dict) for each in inner):
             yield [key], inner
@@ -22,7 +22,7 @@ def _lists(value: dict[str, Any], depth: int = 0) -> Iterator[tuple[list[str], l
 
 
 def _rows_in(value: Any, is_alone: bool, name: str) -> list[Any]:
-    """The rows on a page, or the value itself if it is a row."""
+    """Give the rows on a page, or the value itself if it is a row."""
     if not isinstance(value, dict) or value.keys() & {"id", "key", "scenario"}:
         return [value]
     found = list(_lists(value))
@@ -46,7 +46,7 @@ def _flatten(record: dict[str, Any], prefix: str = "", depth: int = 1) -> Iterat
 
 
 def read_records(text: str, name: str) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
-    """The rows with their fields under dotted names, and a note if the export says that it has more."""
+    """Give the rows with their fields under dotted names, and a note if the export says that it has more."""
     values, position = [], 0
     decoder, gap = json.JSONDecoder(), re.compile(r"\s*")
     try:

@@ -39,6 +39,11 @@ class _Sheet(Worksheet):  # type: ignore[misc]
         else:
             self.fh.write(xml)
 
+    def require_all_written(self) -> None:
+        """Fail if XlsxWriter no longer calls `_write_cell`, since the file would then hold zeros."""
+        if self._finished:
+            raise RuntimeError("This version of XlsxWriter cannot write our numbers. Install 3.2, or use .csv.")
+
     def put_xml(self, row: int, column: int, xml: str) -> None:
         self.write_number(row, column, 0)
         self._finished[row, column] = xml
@@ -76,7 +81,7 @@ class _Sheet(Worksheet):  # type: ignore[misc]
 
 
 def _numbers_xml(columns: dict[int, Any], first_row: int, rows: int) -> list[str]:
-    """For each row, the cells of some neighbouring columns."""
+    """Give for each row the XML of its cells in some neighbouring columns."""
     lines = pa.array(np.arange(rows) + first_row + 1).cast(pa.string())
     cells = []
     for position, numbers in columns.items():
@@ -87,7 +92,7 @@ def _numbers_xml(columns: dict[int, Any], first_row: int, rows: int) -> list[str
 
 
 def _columns(sheet: _Sheet, piece: Any, first_row: int) -> Iterator[tuple[Any, int, list[Any]]]:
-    """How to put each column, where, and its cells. Neighbouring columns of numbers count as one."""
+    """Yield how to put each column, where, and its cells. Neighbouring columns of numbers count as one."""
     worded = columns_with_words(piece)
     columns = [
         pc.struct_field(column, "number") if column.type == MIXED and name not in worded else column
@@ -126,7 +131,10 @@ def _fill(sheet: _Sheet, pieces: Iterable[Any]) -> None:
 
 
 def write_sheet(path: Path, pieces: Iterable[Any]) -> None:
-    """The rows wait in a file beside `path`, which should be in a folder for drafts."""
+    """Write the pieces of a table as one xlsx sheet.
+
+    The rows wait in a file beside `path`, which should be in a folder for drafts.
+    """
     book = Workbook(str(path), {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True})
     sheet = book.add_worksheet("results", _Sheet)
     sheet.formats = {shown: book.add_format({"num_format": shown}) for shown in (_DAY, _MOMENT, _DURATION)}
@@ -135,6 +143,7 @@ def write_sheet(path: Path, pieces: Iterable[Any]) -> None:
         book.close()
     except FileCreateError as error:
         raise error.args[0] from None  # the OSError, such as a full disk
+    sheet.require_all_written()
     if sheet.cut_cells:
         warnings.warn(
             f"{path.name}: Excel holds {MOST_CELL_LENGTH:,} characters in a cell. Longer ones were cut, and end in"

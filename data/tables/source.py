@@ -84,7 +84,7 @@ def open_source(name: str | os.PathLike[str]) -> Source:
 
 
 def sha256_of(path: Path) -> str:
-    """The hash of a file as it is saved, or of what a pipe gave when it was last read."""
+    """Give the hash of a file as it is saved, or of what a pipe gave when it was last read."""
     if path in _piped_digests:
         return _piped_digests[path]
     with path.open("rb") as file:

@@ -52,7 +52,7 @@ _NOTHING: list[str] = []
 
 
 def page_tables(text: str, name: str) -> dict[str, list[Row]]:
-    """The rows of each table that is more than a banner, by its number on the page."""
+    """Give the rows of each table that is more than a banner, by its number on the page."""
     parser = _Tables()
     parser.feed(text)
     if parser.depth:

@@ -43,7 +43,7 @@ def _column(letters: bytes) -> int:
 
 
 def _xml_blocks(archive: zipfile.ZipFile, sheet: str) -> Iterator[bytes]:
-    """A sheet of an xlsx file, in whole rows."""
+    """Give a sheet of an xlsx file, in whole rows."""
     book, links = (ElementTree.fromstring(archive.read(f"xl/{n}")) for n in ("workbook.xml", "_rels/workbook.xml.rels"))
     entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
     key = next(value for name, value in entry.items() if name.endswith("}id"))
@@ -56,7 +56,7 @@ def _xml_blocks(archive: zipfile.ZipFile, sheet: str) -> Iterator[bytes]:
 
 
 def _unreadable_cells(archive: zipfile.ZipFile, sheet: str, name: str) -> dict[tuple[int, int], str]:
-    """Errors, and formulas that were never calculated, by row and column. Calamine would give them as empty."""
+    """Give errors, and formulas that were never calculated, by row and column. Calamine would give them as empty."""
     found, columns, rows = {}, 26, 0
     for block in _xml_blocks(archive, sheet):
         if _FAR_CELL.search(block):
@@ -78,7 +78,7 @@ def _unreadable_cells(archive: zipfile.ZipFile, sheet: str, name: str) -> dict[t
 
 
 def _typed_ods(archive: zipfile.ZipFile) -> BytesIO:
-    """An ods file in which untyped cells, errors and merged rows are text. Calamine would give them as empty."""
+    """Give an ods file in which untyped cells, errors and merged rows are text. Calamine would give them as empty."""
     content = archive.read("content.xml").replace(b' office:string-value=""', b"")
     start = b'<table:table-cell office:value-type="string"'
     content = re.sub(rb"<table:table-cell(?![^<>]*(?:office:value-type|/>))", start, content)
@@ -117,7 +117,7 @@ def _sheet_rows(book: Any, archive: zipfile.ZipFile | None, sheet: str, name: st
 def sheet_table(
     name: str, sheets: Collection[str], rows_of: Callable[[str], list[Row]], sheet: str | None, recognises: Recogniser
 ) -> Table:
-    """The sheet that is named, or else the only one with a known header."""
+    """Give the sheet that is named, or else the only one with a known header."""
     if sheet is not None:
         found = [each for each in sheets if each.strip().casefold() == sheet.strip().casefold()][:1]
         if not found:

@@ -19,7 +19,7 @@ _SIGNED_NUMBER = r"^[+-][0-9.]+([eE][+-]?[0-9]+)?$"
 
 
 def _inert(column: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     kind = column.type
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_temporal(kind):
         return column
@@ -58,7 +58,7 @@ def _write_parquet(path: Path, pieces: Iterable[Any], worded: Collection[str]) -
 
 
 def _python_rows(pieces: Iterable[Any]) -> Iterator[list[Any]]:
-    """The header, then each row."""
+    """Give the header, then each row."""
     for number, piece in enumerate(pieces):
         if number == 0:
             yield piece.column_names
@@ -103,7 +103,7 @@ def write_pieces(path: Path, pieces: Iterable[Any], worded: Collection[str], bom
 
 
 def piece_of(frame: Any) -> Any:
-    """A DataFrame as an Arrow table."""
+    """Give a DataFrame as an Arrow table."""
 
     def column_of(cells: Any) -> Any:
         if cells.dtype != object:

@@ -14,18 +14,18 @@ from releaseopt.model.parameters.schema import plain_word
 
 
 def curve_is_unknown(done: Calibration) -> bool:
-    """Whether the user left the choice of curve to the data."""
+    """Tell whether the user left the choice of curve to the data."""
     fitted = provenance_of(done.case).fitted
     return fitted is not None and plain_word(fitted.curve).lower() in ("best", "all", "every", AVERAGE)
 
 
 def like_a_draw(done: Calibration) -> Case:
-    """A case that needs the same solver as the draws do."""
+    """Give a case that needs the same solver as the draws do."""
     return done.case.replace(curve="exponential", a=1, b=1) if curve_is_unknown(done) else done.case
 
 
 def possible_curves(done: Calibration, draws: int, seed: int) -> tuple[Columns, Array]:
-    """The growth parameters of each draw, and which draws give a curve that a plan could rest on."""
+    """Give the growth parameters of each draw, and which draws give a curve that a plan could rest on."""
     if not curve_is_unknown(done):
         return refitted_draws(done, draws, seed)
     kept = 1 - done.error_generation

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from datetime import date
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from releaseopt.data.provenance import remember
 from releaseopt.data.tables.dates import date_readings, read_dates
 from releaseopt.fitting.averaging.posterior import Posterior, posterior
 from releaseopt.fitting.trend import GROWTH_BELOW, laplace
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = ("more_faults", "more_faults_low", "more_faults_high")
 _HORIZONS = (0.1, 0.25, 0.5, 1.0)  # in lengths of the data
@@ -44,7 +47,7 @@ class Forecast(NamedTuple):
 
 
 def last_day(calendar: Calendar, time: float) -> str | None:
-    """The last day of testing up to a time."""
+    """Give the last day of testing up to a time."""
     day = calendar.date_at(time * (1 - 1e-6))
     return day.isoformat() if day else None
 
@@ -85,7 +88,7 @@ def _time_of(value: Any, faults: Faults, date_order: str | None) -> float:
 
 
 def times_of(at: Any, faults: Faults, date_order: str | None = None) -> Array:
-    """The times or dates asked for. By default, round steps up to about twice the data's length."""
+    """Give the times or dates asked for. By default, round steps up to about twice the data's length."""
     if at is None:
         steps = np.array([float(f"{faults.end * share:.2g}") for share in _HORIZONS])
         is_whole = faults.calendar or (faults.counts.any() and not (faults.times % 1).any())
@@ -102,7 +105,7 @@ def check_level(level: float) -> None:
 
 
 def count_quantiles(means: Array, dispersion: float, shares: Array) -> Array:
-    """Of a count whose mean is any one of `means`, and which is then negative binomial."""
+    """Give the quantiles of a count whose mean is any one of `means`, and which is then negative binomial."""
     from scipy.special import betainc, ndtr
 
     weights = np.diff(ndtr(_STRATA)) / np.ptp(ndtr(_STRATA))
@@ -137,8 +140,8 @@ def cautions(faults: Faults, times: Array) -> list[str]:
     return found
 
 
-def forecast(faults: Any, at: Any = None, level: float = 0.9) -> Any:
-    """The faults that testing will find from the end of the data to each time in `at`, or date for dated faults.
+def forecast(faults: Any, at: Any = None, level: float = 0.9) -> "pd.DataFrame":
+    """Forecast the faults that testing will find from the end of the data to each time or date in `at`.
 
     Gives a DataFrame of `time`, the median `more_faults`, `more_faults_low` and `more_faults_high`, and for dated
     faults `date`. Its `attrs` hold `level`, `weights`, `dispersion` and `cautions`.

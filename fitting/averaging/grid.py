@@ -46,13 +46,13 @@ class Grid:
 
 
 def parameters(curve: ClassicCurve, efficiency: float, u: Array, v: Array) -> tuple[Array, Array]:
-    """The detection rate, per length of the data, and the shape."""
+    """Give the detection rate, per length of the data, and the shape."""
     shape = np.exp(v)
     return curve.inverse(np.exp(u) / efficiency, shape), shape
 
 
 def log_shares(curve: ClassicCurve, efficiency: float, u: Array, v: Array, ends: Array) -> Array:
-    """The logarithm of each interval's share of the faults that are found by the last of `ends`, which is 1."""
+    """Give the logarithm of each interval's share of the faults that are found by the last of `ends`, which is 1."""
     rate, shape = parameters(curve, efficiency, u, v)
     decay = efficiency * curve.hazard(rate[..., None] * ends, shape[..., None])
     step = np.diff(decay, axis=-1, prepend=0)
@@ -67,7 +67,7 @@ def _centres(low: Array, high: Array, count: int) -> tuple[Array, Array]:
 
 
 def _closer(low: Array, high: Array, log_densities: Array) -> tuple[Array, Array]:
-    """The part of each range that matters, and a cell more on each side."""
+    """Give the part of each range that matters, and a cell more on each side."""
     count = log_densities.shape[-1]
     matters = log_densities >= log_densities.max(axis=-1, keepdims=True) - _NEGLIGIBLE
     first, last = matters.argmax(axis=-1), count - matters[..., ::-1].argmax(axis=-1)
@@ -76,7 +76,7 @@ def _closer(low: Array, high: Array, log_densities: Array) -> tuple[Array, Array
 
 
 def _rows(curve: ClassicCurve, log_likelihood: Likelihood, u: Array) -> tuple[Array, Array, Array, Array]:
-    """For each u: its values of v, their step, their log-likelihoods and their log prior masses."""
+    """Give for each u its values of v, their step, their log-likelihoods and their log prior masses."""
     if curve.name not in SHAPES:
         zeros = np.zeros((len(u), 1))
         return zeros, zeros, log_likelihood(u[:, None], zeros), zeros

@@ -17,7 +17,10 @@ _CLOSE_ENOUGH = 0.005  # in the failures of each step of time
 
 
 def _non_negative(columns: Array, target: Array) -> Array:
-    """Lawson and Hanson's least squares, stopped early to keep the mixture short. SciPy's is slow to import."""
+    """Solve a least-squares problem with weights that cannot be negative.
+
+    Lawson and Hanson's least squares, stopped early to keep the mixture short. SciPy's is slow to import.
+    """
     sizes = np.linalg.norm(columns, axis=0)
     columns, weights = columns / sizes, np.zeros(columns.shape[1])
     for _ in range(4 * len(target)):
@@ -36,12 +39,12 @@ def _non_negative(columns: Array, target: Array) -> Array:
 
 
 def _steps(left: Array) -> Array:
-    """What is found by the end of the data, in each step of time, and after the last."""
+    """Give what is found by the end of the data, in each step of time, and after the last."""
     return np.concatenate([1 - left[[len(_BEFORE) - 1]], -np.diff(left, axis=0, prepend=1, append=0)])
 
 
 def mean_formula(drawn: Drawn, end: float, k: float) -> tuple[Formula, float]:
-    """m(t) as initial_faults · (1 − S), such that S^k is the mean of size · S^k; and the total of the mixture."""
+    """Give m(t) as initial_faults · (1 − S), such that S^k is the mean of size · S^k; and the total of the mixture."""
     times = np.concatenate([_BEFORE, _AFTER])
     target = _steps(np.exp(-k * drawn.hazard(end * times)) @ drawn.size / drawn.size.sum())
     scales, powers = (each[np.array(_REACH)[:, None] >= _SCALES] for each in np.meshgrid(_SCALES, _POWERS))

@@ -20,14 +20,14 @@ _FREEDOM = 10  # the dispersion is known about as well as a variance with this m
 
 
 def ends_near(faults: Faults, wanted: Array) -> Array:
-    """Each end as wanted, or if that would split a count, the end of its row."""
+    """Give each end as wanted, or if that would split a count, the end of its row."""
     times = faults.times / faults.end
     rows = np.searchsorted(times, wanted / _SLACK)
     return np.asarray(np.unique(np.where(faults.counts[rows] > 0, times[rows], wanted)))
 
 
 def rows_by(faults: Faults, ends: Array) -> Array:
-    """How many rows are complete at each end."""
+    """Tell how many rows are complete at each end."""
     return np.asarray(np.searchsorted(faults.times / faults.end, ends * _SLACK, side="right"))
 
 
@@ -40,7 +40,7 @@ def _even(count: int) -> Array:
 
 
 def intervals(faults: Faults) -> tuple[Array, Array]:
-    """The ends and the counts. In a long history half the ends follow the faults, and half the clock."""
+    """Give the ends and the counts. In a long history half the ends follow the faults, and half the clock."""
     ends = faults.times / faults.end
     if len(ends) > _MOST_INTERVALS or faults.hits.any():
         steps = _even(_MOST_INTERVALS // 2)
@@ -50,7 +50,7 @@ def intervals(faults: Faults) -> tuple[Array, Array]:
 
 
 def _long_run_variance(counts: Array, expected: Array) -> float:
-    """Pearson's dispersion, at least 1, times what runs add to the variance of a long sum."""
+    """Give Pearson's dispersion, at least 1, times what runs add to the variance of a long sum."""
     residuals = (counts - expected) / np.sqrt(np.maximum(expected, 0.5))
     squares = float(residuals @ residuals)
     # Fitting a curve takes about 2/n off the correlation of n residuals.
@@ -59,13 +59,13 @@ def _long_run_variance(counts: Array, expected: Array) -> float:
 
 
 def dispersion(faults: Faults, expected: Callable[[Array], Array]) -> float:
-    """φ. At most it is the number of faults: all of them are then worth a single observation."""
+    """Estimate the overdispersion φ. At most it is the number of faults, which are then worth one observation."""
     ends = [ends_near(faults, _even(count)) for count in _STRETCHES]
     mean = np.mean([_long_run_variance(_counts(faults, each), expected(each)) for each in ends])
     return min(float(mean), float(faults.total))
 
 
 def tempered(below_peak: Array, dispersion: float) -> Array:
-    """A log-likelihood divided by φ, with Student's tails because φ is itself an estimate."""
+    """Give a log-likelihood divided by φ, with Student's tails because φ is itself an estimate."""
     drop = -below_peak / dispersion
     return np.where(drop > 0, -(_FREEDOM / 2 + 1) * np.log1p(2 * np.maximum(drop, 0) / _FREEDOM), -drop)

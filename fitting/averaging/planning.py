@@ -18,7 +18,10 @@ _SUREST = 0.999
 
 
 def averaged(case: Case, distribution: Posterior, confidence: float) -> Case:
-    """The seed is fixed, so the same data give the same plan."""
+    """Give the case with the posterior's average as its curve.
+
+    The seed is fixed, so the same data give the same plan.
+    """
     if not 1 - _SUREST <= confidence <= _SUREST:
         raise InputError(f"--confidence is {confidence:g}. Give a share from 0.1% to 99.9%, such as 0.95 or 95%.")
     draws = distribution.draws(max(_DRAWS, math.ceil(_IN_THE_TAIL / min(confidence, 1 - confidence))), 0)

@@ -8,7 +8,7 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.averaging import overdispersion as overdispersion
+from releaseopt.fitting.averaging import overdispersion
 from releaseopt.fitting.averaging.grid import Grid, grid, log_shares, parameters
 from releaseopt.model.growth.classic import CLASSIC_CURVES, ClassicCurve
 from releaseopt.model.growth.names import CURVE_SHAPES
@@ -34,7 +34,7 @@ class Draws:
         return {name: getattr(self, name) for name in names}
 
     def hazard(self, times: Array) -> Array:
-        """−ln S(t), with a row for each draw and a column for each time."""
+        """Give −ln S(t), with a row for each draw and a column for each time."""
         times = np.atleast_1d(np.asarray(times, dtype=float))
         hazards = np.empty((len(self.curve), len(times)))
         shapes = np.fmax(self.inflection, self.shape)[:, None]
@@ -45,11 +45,11 @@ class Draws:
         return hazards
 
     def survival(self, times: Array) -> Array:
-        """S(t), as under perfect debugging."""
+        """Give S(t), as under perfect debugging."""
         return np.asarray(np.exp(-self.hazard(times)))
 
     def expected(self, times: Array) -> Array:
-        """m(t) = a/(1 − ε) · (1 − S^k), the faults found by each time, with the p and ε of the posterior."""
+        """Give m(t) = a/(1 − ε) · (1 − S^k), the faults found by each time, with the p and ε of the posterior."""
         kept = 1 - self.error_generation
         return np.asarray(
             -self.initial_faults[:, None] / kept * np.expm1(-self.fix_probability * kept * self.hazard(times))
@@ -67,7 +67,7 @@ class Posterior:
     grids: tuple[Grid, ...] = field(repr=False)
 
     def draws(self, count: int, seed: int = 0) -> Draws:
-        """Stratified, so that a few hundred stand for the whole, and in random order."""
+        """Draw curves from the posterior, stratified so that a few hundred stand for the whole, and in random order."""
         random = np.random.default_rng(seed)
         log_mass = np.concatenate([each.log_mass for each in self.grids])
         mass = np.cumsum(np.exp(log_mass - log_mass.max()))
@@ -102,7 +102,7 @@ def _grids(efficiency: float, ends: Array, counts: Array, temper: Callable[[Arra
 
 
 def _best_fit(efficiency: float, ends: Array, counts: Array) -> tuple[float, Callable[[Array], Array]]:
-    """The highest log-likelihood of any curve, and that curve's expected counts in intervals with given ends."""
+    """Give the highest log-likelihood of any curve, and that curve's expected counts in intervals with given ends."""
     grids = _grids(efficiency, ends, counts, lambda plain: plain)
     name, best = max(zip(NAMES, grids, strict=True), key=lambda pair: pair[1].log_likelihood.max())
     cell = [best.log_likelihood.argmax()]
@@ -116,7 +116,7 @@ def _best_fit(efficiency: float, ends: Array, counts: Array) -> tuple[float, Cal
 
 
 def posterior(faults: Faults, fix_probability: float = 1.0, error_generation: float = 0.0) -> Posterior:
-    """Over the nine curves, with equal prior weights, and with p and ε held."""
+    """Compute the posterior over the classic curves, with equal prior weights, and with p and ε held."""
     for name, value in (("fix_probability", fix_probability), ("error_generation", error_generation)):
         if not PARAMETERS[name].domain.holds(np.float64(value)):  # type: ignore[arg-type]
             raise InputError(f"{name} is {value}. Give a number {PARAMETERS[name].domain}.")

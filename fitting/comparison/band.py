@@ -21,7 +21,7 @@ def _slopes_and_covariance(fit: Fit, times: Array) -> tuple[Array, Array]:
 
 
 def band(fit: Fit, times: Array) -> tuple[Array, Array] | None:
-    """A 95% interval for m at each of the rising `times`, by the delta method on ln m."""
+    """Give a 95% interval for m at each of the rising `times`, by the delta method on ln m."""
     if not fit.usable:
         return None
     with np.errstate(all="ignore"):

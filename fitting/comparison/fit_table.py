@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
@@ -17,6 +17,9 @@ from releaseopt.fitting.comparison.prequential import prequential_likelihood
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.selection import Curves
 from releaseopt.fitting.trend import laplace
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 STATISTICS = (*DISTANCES, "prequential_log_likelihood", "test", "test_statistic", "test_df", "p_value")
 _TEXT = ("data_set", "curve", "status", "message", "test")
@@ -56,7 +59,7 @@ def compared(faults: Faults, fits: list[Fit], method: str, refit: bool = True) -
     )
 
 
-def frame_of(comparisons: Mapping[Any, Comparison], labelled: bool = True) -> Any:
+def frame_of(comparisons: Mapping[Any, Comparison], labelled: bool = True) -> "pd.DataFrame":
     import pandas as pd
 
     rows = [{"data_set": name} | row if labelled else row for name, each in comparisons.items() for row in each.rows]
@@ -70,7 +73,10 @@ def frame_of(comparisons: Mapping[Any, Comparison], labelled: bool = True) -> An
 
 
 def data_set_names(sources: Sequence[Any]) -> list[str]:
-    """A file's name without its folder and extension, unless that would make two alike. Else the place in the list."""
+    """Give a file's name without its folder and extension, unless that would make two alike.
+
+    Else the place in the list.
+    """
     paths = [Path(each) if isinstance(each, str | os.PathLike) else Path(str(n)) for n, each in enumerate(sources, 1)]
     for names in ([path.stem for path in paths], [str(path) for path in paths]):
         if len(set(names)) == len(names):
@@ -79,7 +85,7 @@ def data_set_names(sources: Sequence[Any]) -> list[str]:
 
 
 def _several(given: Any) -> dict[Any, Any] | None:
-    """None for one history."""
+    """Give several histories by name, or None if there is one."""
     if not isinstance(given, Mapping | list | tuple):
         return None
     if not given:
@@ -102,10 +108,10 @@ def fit(
     fix_probability: float = 1.0,
     error_generation: float = 0.0,
     prequential: bool = False,
-) -> Any:
+) -> "pd.DataFrame":
     """Fit curves to the result of `read_faults` or anything that it reads, or to a list or dict of those.
 
-    `curve` is a name, a function marked with `@releaseopt.curve`, a list of them, "all" (the first nine) or "every".
+    `curve` is a name, a function marked with `@releaseopt.curve`, a list of them, "all" (the classic nine) or "every".
     Gives a DataFrame with a row per curve, best first. Its `attrs` hold `laplace` and `cautions`. For a list or dict,
     the first column is `data_set`, and each of the `attrs` is a dict by data set. `prequential` adds
     `prequential_log_likelihood`, whose refits can double the time.

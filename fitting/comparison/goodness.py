@@ -24,19 +24,19 @@ class Goodness(NamedTuple):
 
 
 def _distance(ordered: Array) -> Array:
-    """From the u-plot to the diagonal."""
+    """Give the distance from the u-plot to the diagonal."""
     count = ordered.shape[-1]
     return np.asarray(np.abs(ordered - (np.arange(count) + 0.5) / count).max(axis=-1) + 0.5 / count)
 
 
 def _sized(distance: Array, count: int) -> Array:
-    """Stephens' (1974) scaling, which leaves almost the same distribution for every count."""
+    """Apply Stephens' (1974) scaling, which leaves almost the same distribution for every count."""
     return (distance - 0.2 / count) * (math.sqrt(count) + 0.26 + 0.5 / math.sqrt(count))
 
 
 @cache
 def _null_distances() -> Array:
-    """Lilliefors' distribution. A fitted curve lies closer to its data than Kolmogorov's tables allow for."""
+    """Simulate Lilliefors' distribution. A fitted curve lies closer to its data than Kolmogorov's tables allow for."""
     gaps = np.sort(np.random.default_rng(0).standard_exponential((_NULL_DRAWS, _NULL_FAILURES)))
     return np.sort(_sized(_distance(-np.expm1(-gaps / gaps.mean(axis=1, keepdims=True))), _NULL_FAILURES))
 
@@ -53,7 +53,7 @@ def _u_plot_test(faults: Faults, means: Array) -> Goodness:
 
 
 def grouped(faults: Faults, means: Array, least: float) -> tuple[Array, Array, Array]:
-    """Runs of rows that each expect `least` faults or more: their ends, and the faults seen and due in them."""
+    """Give runs of rows that each expect `least` faults or more: their ends, and the faults seen and due in them."""
     rows = np.flatnonzero(np.diff(faults.times, append=np.inf))  # the last of those that share a time
     levels, places, reached = means[rows], [], 0.0
     while (place := int(levels.searchsorted(reached + least))) < len(levels):
@@ -64,7 +64,7 @@ def grouped(faults: Faults, means: Array, least: float) -> tuple[Array, Array, A
 
 
 def _chi_square_tail(value: float, degrees: int) -> float:
-    """As a finite sum, since importing SciPy would take longer than all the fits."""
+    """Give the upper tail of χ² as a finite sum, since importing SciPy would take longer than all the fits."""
     half = max(value / 2, 1e-300)
     powers = (degrees / 2 - step for step in range(1, degrees // 2 + 1))
     terms = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
@@ -82,7 +82,10 @@ def _deviance_test(faults: Faults, means: Array, parameters: int) -> Goodness:
 
 
 def goodness(faults: Faults, expected: Callable[[Array], Array], parameters: int) -> Goodness:
-    """`expected` is m(t), with that many fitted parameters. The p-value is NaN if the faults are too few."""
+    """Test whether the faults could have come from a fitted curve.
+
+    `expected` is m(t), with that many fitted parameters. The p-value is NaN if the faults are too few.
+    """
     # Failure times so coarse that their ties alone would bend the u-plot are counts in all but name.
     ties = faults.total - np.count_nonzero(np.diff(faults.times[faults.hits > 0], prepend=0))
     timed = not faults.counts.any() and ties <= math.sqrt(faults.total) / 2

@@ -15,7 +15,7 @@ _LEAST_ROWS = 4
 
 
 def _cuts(faults: Faults, known: Faults) -> tuple[Array, Array]:
-    """How many rows of `known` each refit sees, and the first row of `faults` that it predicts."""
+    """Tell how many rows of `known` each refit sees, and the first row of `faults` that it predicts."""
     half = math.ceil(len(faults.times) / 2)
     wanted = np.unique(np.linspace(half, len(faults.times), MOST_REFITS, endpoint=False).astype(int))
     if known is faults:
@@ -34,7 +34,7 @@ def _likelihood_under(refit: Fit, faults: Faults, first: int, last: int) -> floa
 
 
 def prequential_likelihood(faults: Faults, fit: Fit, method: str) -> float:
-    """The log-likelihood of each later row under the latest fit that has not seen it, summed."""
+    """Give the log-likelihood of each later row under the latest fit that has not seen it, summed."""
     known = faults if len(faults.times) <= 2 * SEARCH_INTERVALS else faults.counted(SEARCH_INTERVALS)
     lengths, firsts = _cuts(faults, known)
     head = known.first(lengths[0])

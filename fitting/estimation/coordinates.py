@@ -62,19 +62,19 @@ class Coordinates:
         return np.asarray(np.clip(free, self.low[index], self.high[index]))
 
     def values(self, points: Array) -> dict[str, Array]:
-        """Each has a last axis of length one, for times."""
+        """Give the parameters' values at some points. Each has a last axis of length one, for times."""
         return {name: self.value(i, points[..., i, None]) for i, name in enumerate(self.growth.names)}
 
     def point(self, values: Array) -> Array:
         return np.array([self.coordinate(i, value) for i, value in enumerate(values)])
 
     def units(self, length: float) -> Array:
-        """What turns each value into the data's unit of time, from that of `length`."""
+        """Give the factors that turn each value into the data's unit of time, from a unit of `length`."""
         powers = [_POWERS_OF_TIME.get(PARAMETERS[name].unit, 0) if self.is_ours else 0 for name in self.growth.names]
         return np.asarray(length ** np.array(powers, dtype=float))
 
     def sample(self, count: int) -> Array:
-        """A Latin hypercube. Where 1 is known to be a likely value, it is densest there."""
+        """Draw a Latin hypercube. Where 1 is known to be a likely value, it is densest there."""
         generator = np.random.default_rng(0)
         shares = (generator.permuted(np.tile(np.arange(count), (len(self.low), 1)), axis=1).T + 0.5) / count
         low, high = np.arcsinh(self.low), np.arcsinh(self.high)
@@ -123,7 +123,7 @@ def _scale_of(coordinates: Coordinates) -> int | None:
 
 
 def _kink_of(growth: FormulaCurve) -> int | None:
-    """Found where the formula compares t with one parameter, as in abs(t - tau) or t <= tau."""
+    """Find the parameter that the formula compares with t, as in abs(t - tau) or t <= tau."""
     for test in _tests(growth.formula):
         others = set(parts_of(test)) - {"+", "neg", "<=", 0.0}
         if "t" in others and len(others) == 2 and (name := (others - {"t"}).pop()) in growth.names:

@@ -35,13 +35,13 @@ class Identification:
 
 
 def slopes_of(function: Callable[[Array], Array], points: Array) -> Array:
-    """From (n, parameters) to (n, parameters, outputs)."""
+    """Differentiate by central differences, from points of shape (n, parameters) to (n, parameters, outputs)."""
     steps = _STEP * np.eye(points.shape[1])
     return np.asarray((function(points[:, None] + steps) - function(points[:, None] - steps)) / (2 * _STEP))
 
 
 def covariance_of(method: str, means: Array, slopes: Array, held: Array) -> Array:
-    """From the Fisher information, or for least squares a sandwich, since cumulative counts are not independent."""
+    """Give the inverse Fisher information, or for least squares a sandwich, since cumulative counts are dependent."""
     counts = np.maximum(np.diff(means, prepend=0), 0)[:, None]
     slopes = np.where(held[..., None] | ~np.isfinite(slopes), 0, slopes)
     if method == "mle":
@@ -72,12 +72,18 @@ def _errors(covariance: Array) -> Array:
 
 
 def identify(likelihood: ProfileLikelihood, points: Array) -> Identification:
-    """`points` has a row, with its scale, for each of the first histories. They must hold every row of the data."""
+    """Say which parameters, and whether the total, the data determine at each best point.
+
+    `points` has a row, with its scale, for each of the first histories. They must hold every row of the data.
+    """
     coordinates, process, end = likelihood.coordinates, likelihood.process, likelihood.times[-1]
     is_infinite, rows = coordinates.growth.is_infinite, np.arange(len(points))
 
     def outlook(at: Array) -> Array:
-        """ln of the total, and of all that will ever be found. An endless curve has only a forecast."""
+        """Give the logarithms of the total and of all that will be found.
+
+        An infinite-failure curve has only a forecast.
+        """
         values = coordinates.values(at)
         later = process.perfect(values, 2 * end if is_infinite else coordinates.growth.far)
         return np.asarray(np.log(np.concatenate([later if is_infinite else process.total(values), later], axis=-1)))

@@ -79,14 +79,16 @@ class ProfileLikelihood:
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def log_likelihood(self, which: Array, points: Array) -> Array:
-        """More is better. For mle it is the log-likelihood, but for the factorials of the counts."""
+        """Give the log-likelihood without the counts' factorials, or for least squares the scaled, negated sum of
+        squares.
+        """
         is_shared = len(points) < len(which)
         # The curve is evaluated only once for the histories of a slab that share their points.
         slabs = self._slabs(len(which), max(1, points.shape[1] // _SHARING) if is_shared else points.shape[1])
         return np.concatenate([self._log_likelihood(which[s], points if is_shared else points[s]) for s in slabs])
 
     def scaled(self, which: Array, points: Array) -> Array:
-        """Points of shape (n, parameters), with the best scale filled in."""
+        """Fill in the best scale at points of shape (n, parameters)."""
         points = points.copy()
         if (index := self.coordinates.scale) is not None:
             points[:, index] = self.coordinates.coordinate(index, self._profiled(which, points[:, None])[0][:, 0, 0])
@@ -109,7 +111,7 @@ class ProfileLikelihood:
         return gradient[..., 0], (slopes * weights[:, None]) @ slopes.swapaxes(1, 2)
 
     def score_and_information(self, which: Array, points: Array, axes: Array, steps: Array) -> tuple[Array, Array]:
-        """The gradient along some axes, and the curvature that Fisher's scoring or Gauss and Newton would use."""
+        """Give the gradient along some axes, and the curvature that Fisher's scoring or Gauss and Newton would use."""
         around = np.repeat(points[:, None], len(axes) + 1, axis=1)
         around[:, 1 + np.arange(len(axes)), axes] += steps
         pieces = [self._score_and_information(which[s], around[s], steps[s]) for s in self._slabs(*around.shape[:2])]

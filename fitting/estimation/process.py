@@ -18,7 +18,7 @@ Values = Mapping[str, Any]
 
 @lru_cache(maxsize=256)
 def _precise(formula: Formula) -> Callable[[Values], Array]:
-    """Pyomo has no expm1 or log1p, and a fit with a huge total needs them."""
+    """Compile a formula with expm1 and log1p, which Pyomo lacks and a fit with a huge total needs."""
     steps: dict[tuple[Any, Formula], str] = {}
 
     def step(function: Any, argument: Formula) -> str:
@@ -90,7 +90,7 @@ class Process:
         return np.diff(self.expected(values, times), prepend=0)
 
     def intensity(self, values: Values, times: Any) -> Array:
-        """The tiny offset gives every curve a value at time zero."""
+        """Give the rate at which faults are found. The tiny offset gives every curve a value at time zero."""
         rate = self.fix_probability * _precise(slope(self.growth.formula))({**values, "t": np.add(times, 1e-100)})
         if self.efficiency == 1 or self.growth.is_infinite:
             return rate

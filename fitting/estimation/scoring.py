@@ -17,7 +17,7 @@ _FEWEST_BEYOND_KINK = 3
 class Effort:
     samples: int  # points looked at, for each parameter that is searched
     pieces: int  # most stretches of time in which a kink is tried
-    rounds: tuple[tuple[int, int], ...]  # how many of the best go on climbing, and for how many steps
+    rounds: tuple[tuple[int, int], ...]  # how many of the best go on, and for how many steps
     noise: float  # a maximise ends when it gains no more than this for each fault
 
 
@@ -27,7 +27,7 @@ QUICK = Effort(12, 12, ((3, 4), (2, 50)), 1e-10)
 
 
 def _newton(gradient: Array, curvature: Array, held: Array) -> tuple[Array, Array]:
-    """The principal axes, and Newton's step along each."""
+    """Give the principal axes, and Newton's step along each."""
     sizes, axes = np.linalg.eigh(np.where(held[:, None] | held[:, :, None], np.eye(held.shape[1]), curvature))
     along = (np.where(held, 0, gradient)[:, None] @ axes)[:, 0]
     return axes, along / (np.abs(sizes) + 1e-15 * sizes[:, -1:] + 1e-100)
@@ -48,7 +48,7 @@ def _direction(likelihood: ProfileLikelihood, which: Array, boxes: Array, free: 
 
 
 def maximise(likelihood: ProfileLikelihood, boxes: Array, steps: int, noise: float) -> tuple[Array, Array]:
-    """Scoring in a trust region. `boxes` is (histories, starts, 3, parameters): a point, its lows and its highs."""
+    """Maximise by scoring in a trust region. `boxes` is (histories, starts, 3, parameters): a point and its bounds."""
     shape, boxes = boxes.shape, boxes.reshape(-1, *boxes.shape[2:]).copy()
     history = np.repeat(np.arange(shape[0]), shape[1])
     free = np.array([index for index in range(shape[3]) if index != likelihood.coordinates.scale], dtype=int)
@@ -87,7 +87,7 @@ def _values_at(likelihood: ProfileLikelihood, boxes: Array) -> Array:
 
 
 def _between_kinks(likelihood: ProfileLikelihood, kink: int, starts: Array, most: int) -> Array:
-    """The likelihood is smooth only while the kink stays between two rows of the data, so each stretch gets a start."""
+    """Give a start for each stretch between two rows of the data, since the likelihood is smooth only within one."""
     coordinates, times, is_timed = likelihood.coordinates, np.unique(likelihood.times), bool(likelihood.hits.any())
     spare = min(_FEWEST_BEYOND_KINK, (len(times) - 2) // 2) if is_timed else 0
     ends = np.unique(coordinates.coordinate(kink, times[max(spare - 1, 0) : len(times) - max(spare, 1)]))
@@ -106,7 +106,7 @@ def _between_kinks(likelihood: ProfileLikelihood, kink: int, starts: Array, most
 
 
 def search(likelihood: ProfileLikelihood, effort: Effort, warm: Array | None = None) -> tuple[Array, Array]:
-    """The last round's boxes and values. `warm` is a point that is tried as well."""
+    """Search from many starts, and give the last round's boxes and values. `warm` is a point that is tried as well."""
     coordinates, count = likelihood.coordinates, len(likelihood.counts)
     searched = len(coordinates.low) - (coordinates.scale is not None)
     # A user's ranges may be far wider than the data need, and nothing says where in them to look.

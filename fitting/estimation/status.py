@@ -18,7 +18,7 @@ def _at_edge(coordinates: Coordinates, index: int, side: int) -> str:
 
 
 def status_of(coordinates: Coordinates, identified: Identification) -> tuple[str, str]:
-    """For the first history."""
+    """Give the status and the message of the first history's fit."""
     edges = [_at_edge(coordinates, index, side) for index, side in enumerate(identified.edge[0].tolist()) if side]
     if identified.no_growth[0]:
         message = (

@@ -42,7 +42,7 @@ class Additions:
         return PARAMETERS | {"curve": curve} | {each.name: each for each in self.parameters}
 
     def with_curves(self, curves: Iterable[FormulaCurve]) -> "Additions":
-        """A curve takes the place of an earlier one of its name."""
+        """Add curves, each in the place of any earlier one of its name."""
         held = tuple({each.name: each for each in (*self.curves, *curves)}.values())
         theirs = {name: each.name for each in held for name in each.names if name not in self.table}
         more = [
@@ -64,7 +64,7 @@ class Additions:
         return tuple(each.name for each in self.parameters)
 
     def unknown(self, typed: str, others: tuple[str, ...] = ()) -> str:
-        """Why a typed name takes no value."""
+        """Say why a typed name takes no value."""
         name = re.sub(r"\[[^]]*\]?$", "", typed.strip())
         why = dict(self.unsettable).get(name)
         return f"{name} {why}" if why else unknown_name(typed, (*others, *self.names))

@@ -41,7 +41,7 @@ _OTHER_FAULTS = (
 
 
 def _make_room(m: Any, name: str, part: Any) -> None:
-    """One of our costs, or the objective, may be replaced. Any other name must be new."""
+    """Refuse a name that is taken, unless it is one of our costs or the objective, which may be replaced."""
     if (name in COSTS and part.ctype is pyo.Expression) or (name == "objective" and part.ctype is pyo.Objective):
         m.del_component(name)
     elif hasattr(m, name) or name in PARAMETERS or name in RESERVED or name.endswith("_shadow_price"):
@@ -52,7 +52,7 @@ def _make_room(m: Any, name: str, part: Any) -> None:
 
 @contextmanager
 def _quiet_pyomo() -> Iterator[None]:
-    """Pyomo logs each error before raising it."""
+    """Silence Pyomo's log, which repeats each error before it is raised."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -63,7 +63,7 @@ def _quiet_pyomo() -> Iterator[None]:
 
 
 def _adopt(m: Any, held: Mapping[str, Any]) -> None:
-    """What was assigned anew takes the place of the old, wherever that was used."""
+    """Put each component that was assigned anew in the place of the old, wherever that was used."""
     for name, old in held.items():
         new = getattr(m, name, None)
         if new is old or name == "objective":
@@ -84,7 +84,7 @@ def _adopt(m: Any, held: Mapping[str, Any]) -> None:
 
 
 def _adopt_period_factors(m: Any, held: Mapping[int, Any]) -> None:
-    """A list that was assigned for a period takes the place of the old one's contents."""
+    """Put each list that was assigned for a period in the place of the old one's contents."""
     new = getattr(m, "period_factors", None)
     if not (isinstance(new, Mapping) and new.keys() == held.keys() and all(isinstance(new[j], Sequence) for j in new)):
         raise InputError(
@@ -98,7 +98,7 @@ def _adopt_period_factors(m: Any, held: Mapping[int, Any]) -> None:
 
 
 def _keep_new_bounds(m: Any, before: Mapping[str, tuple[Any, Any]]) -> None:
-    """Solvers ignore the bounds of a fixed Var, so a new bound on a fixed decision becomes a constraint."""
+    """Turn a new bound on a fixed decision into a constraint, since solvers ignore the bounds of a fixed Var."""
     for name, (low, high) in before.items():
         decision = m.component(name)
         new_low = None if decision.lower is low else decision.lower
@@ -109,7 +109,7 @@ def _keep_new_bounds(m: Any, before: Mapping[str, tuple[Any, Any]]) -> None:
 
 
 def _require_heeded(m: Any, held: Mapping[str, Any], name: str, value: Any) -> None:
-    """An assignment that Pyomo would take, but that would not do what it seems to."""
+    """Refuse an assignment that Pyomo would take, but that would not do what it seems to."""
     is_relation = getattr(value, "is_expression_type", bool)() and not value.is_numeric_type()
     if is_relation and m.component(name) is None:
         raise InputError(f"this adds no constraint. Write m.{name} = pyo.Constraint(expr=...).")

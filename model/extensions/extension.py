@@ -80,13 +80,13 @@ def _from_file(path: Path) -> Extension:
 
 
 def _file_of(module: object) -> str:
-    """Empty unless the module is the user's own."""
+    """Give a module's file if the module is the user's own, and otherwise an empty string."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
     return file if isinstance(file, str) and file.endswith(".py") and not file.startswith(_NOT_THE_USERS) else ""
 
 
 def _pickled(function: object, modules: list[Any]) -> bytes:
-    """A worker may be unable to import the user's own modules, so what comes from these travels whole."""
+    """Pickle a function with all that it uses from these modules, which a worker may be unable to import."""
     import cloudpickle
 
     with ExitStack() as undo:

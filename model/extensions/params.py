@@ -12,7 +12,7 @@ from releaseopt.model.parameters.parameter import is_member
 
 
 def is_number(part: Any) -> bool:
-    """Whether a component is a scalar mutable Param."""
+    """Tell whether a component is a scalar mutable Param."""
     return bool(part.ctype is pyo.Param and part.mutable and not part.is_indexed())
 
 
@@ -21,13 +21,13 @@ def _holds_a_number(member: Any) -> bool:
 
 
 def inputs_in(part: Any) -> Iterator[Any]:
-    """The members of a component to which a case can give a value. A scalar Param is its own only member."""
+    """Give the members of a component to which a case can give a value. A scalar Param is its own only member."""
     if part.ctype is pyo.Param and part.mutable:
         yield from filter(_holds_a_number, part.values())
 
 
 def why_unsettable(part: Any) -> str | None:
-    """The reason why a case cannot give the component a value, with the remedy."""
+    """Give the reason why a case cannot give the component a value, with the remedy."""
     if part.ctype is pyo.Param and not part.mutable:
         return "is an immutable Param. Declare it with mutable=True."
     if part.ctype is pyo.Param and part.is_indexed() and (first := next(inputs_in(part), None)) is not None:

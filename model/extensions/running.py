@@ -66,7 +66,7 @@ class _PlacedError(InputError):
 
 @contextmanager
 def blamed_at(places: Places) -> Iterator[None]:
-    """Within `blamed_on`, for a mistake that shows only after its line has run."""
+    """Attribute an error to these lines, within `blamed_on`, where it shows only after its line has run."""
     try:
         yield
     except InputError as error:
@@ -112,7 +112,7 @@ def _cause(error: BaseException) -> str:
 
 @contextmanager
 def blamed_on(extension: Extension) -> Iterator[None]:
-    """Whatever goes wrong is told by the user's own file and line. What they print stays out of our results."""
+    """Report any error by the user's own file and line, and keep what their code prints out of our results."""
     try:
         with _ONE_AT_A_TIME, redirect_stdout(sys.stderr):
             yield
@@ -121,7 +121,7 @@ def blamed_on(extension: Extension) -> Iterator[None]:
 
 
 def _module_of(extension: Extension) -> ModuleType:
-    """The files beside it come from the text that was kept, so every process runs the same code."""
+    """Run an extension's file as a module, with the files beside it as they were when the case took them."""
     modules: dict[str, ModuleType] = {}
 
     def run(name: str, source: str, path: str) -> ModuleType:
@@ -159,7 +159,7 @@ def _require_plain_function(function: Any) -> None:
 
 @lru_cache(maxsize=64)
 def _names_in(extension: Extension) -> dict[str, Any]:
-    """Runs a file's top level, once in each process."""
+    """Run a file's top level, once in each process, and give the names that it defines."""
     return vars(_module_of(extension)) if extension.pickled is None else {"extend": pickle.loads(extension.pickled)}
 
 

@@ -36,7 +36,10 @@ def named_in(expression: Any) -> Iterator[Any]:
 
 
 def require_readable(m: Any, expression: Any) -> None:
-    """A named part of it is checked by itself, so that its own line gets the blame."""
+    """Refuse an expression that uses something outside the model, or a Param with no value.
+
+    A named part of it is checked by itself, so that its own line gets the blame.
+    """
     waiting, seen = [expression], set()
     while waiting:
         node = waiting.pop()
@@ -55,7 +58,7 @@ def require_readable(m: Any, expression: Any) -> None:
 
 
 def require_sound(m: Any, part: Any) -> None:
-    """One component, as the extension left it."""
+    """Refuse a component that the search cannot read, as the extension left it."""
     if not part.active or part.model() is not m:
         return
     if part.ctype in (DerivativeVar, Integral):  # discretizing turns them into Vars and Expressions

@@ -46,12 +46,12 @@ class Drawn:
         return np.asarray(np.fmin(self._each("hazard", times), 1e100))
 
     def log_slope(self, times: Array) -> Array:
-        """ln H′"""
+        """Give ln H′."""
         return np.asarray(np.fmin(self._each("log_rate", times), 700) + np.log(self.rate))
 
 
 def _basis(u: Expr, knots: Array) -> list[Expr]:
-    """Rounded hinges, so that a sum of them is smooth, and straight outside the knots."""
+    """Give rounded hinges, so that a sum of them is smooth, and straight outside the knots."""
     hinges = zip(knots[1:-1].tolist(), np.gradient(knots)[1:-1].tolist(), strict=True)
     return [1 + 0 * u, u, *(((u - knot) ** 2 + width**2) ** 0.5 for knot, width in hinges)]
 
@@ -65,7 +65,7 @@ class Smooth:
     coefficients: Array  # a column for each curve
 
     def at(self, time: Expr, *shares: Expr) -> Expr:
-        """The first curve, plus a share of each other one."""
+        """Evaluate the first curve, plus a share of each other one."""
         weights = [
             first + sum(each * share for each, share in zip(others, shares, strict=True))
             for first, *others in self.coefficients.tolist()
@@ -79,7 +79,7 @@ def _spread(low: float, high: float, count: int) -> Array:
 
 
 def _smoothed(end: float, reach: float, curves: Callable[[Array], list[Array]]) -> Smooth:
-    """From half of `end` to e^reach times it, or to where `curves` stop having a value."""
+    """Fit smooth curves from half of `end` to e^reach times it, or to where `curves` stop having a value."""
     with np.errstate(all="ignore"):
         trial = _spread(0.01, reach, _KNOTS)
         has_value = np.isfinite(curves(end * np.exp(trial))).all(axis=0)
@@ -97,7 +97,7 @@ def _quantile(values: Array, share: float) -> Array:
 
 @lru_cache(maxsize=32)
 def _log_mean_hazard(average: AveragedCurve, zero: float | None) -> Smooth:
-    """Of the mean λ, with its slope in `zero`: the S^k at which the paper's λ ends, and below which it counts as 0."""
+    """Fit the log hazard of the mean λ, with its slope in `zero`: the S^k at which the paper's λ reaches 0."""
     drawn, k = Drawn.of(average), average.efficiency
 
     def curves(times: Array) -> list[Array]:
@@ -111,7 +111,10 @@ def _log_mean_hazard(average: AveragedCurve, zero: float | None) -> Smooth:
 
 
 def mean_unreliability(average: AveragedCurve, time: Expr, k: Expr, zero: Expr, zero_now: float | None) -> Expr:
-    """That is not the mean of the faults left over the mean total, which large totals rule."""
+    """Give the mean λ of the draws.
+
+    That is not the mean of the faults left over the mean total, which large totals rule.
+    """
     moves = [] if zero_now is None else [zero - zero_now]
     return annotated(exp(-k * exp(_log_mean_hazard(average, zero_now).at(time, *moves))), "mean_unreliability", time)
 
@@ -126,13 +129,13 @@ def _log_quantile_hazard(average: AveragedCurve) -> Smooth:
 
 
 def quantile_of_share_left(average: AveragedCurve, time: Expr, k: Expr) -> Expr:
-    """The S^k that is not exceeded, at the average's confidence."""
+    """Give the S^k that is not exceeded, at the average's confidence."""
     return annotated(exp(-k * exp(_log_quantile_hazard(average).at(time))), "quantile_survival", time, k)
 
 
 @lru_cache(maxsize=32)
 def _log_failures(average: AveragedCurve, k: float, length: float | None) -> Smooth:
-    """For each initial fault, with its slopes in ln k and ln length."""
+    """Fit the log quantile of the failures for each initial fault, with its slopes in ln k and ln length."""
     drawn = Drawn.of(average)
 
     def quantile(each: Array) -> Array:
@@ -156,7 +159,7 @@ def _log_failures(average: AveragedCurve, k: float, length: float | None) -> Smo
 def quantile_of_failures(
     m: Any, time: Expr, k: Expr, k_now: float, length: Expr = None, length_now: float | None = None
 ) -> Expr:
-    """The failures within `length` of the release, or else their rate at it, that are not exceeded.
+    """Give the failures within `length` of the release, or else their rate at it, that are not exceeded.
 
     The quantile is taken at the values now, and carries its slopes so that a plan has its sensitivities.
     """

@@ -41,7 +41,7 @@ def _range(argument: str, given: Any) -> Range:
 
 
 def _trials(ranges: tuple[Range, ...]) -> list[Array]:
-    """A column of values for each parameter. The first is the middle of its range."""
+    """Give a column of values for each parameter. The first is the middle of its range."""
     shares = np.random.default_rng(0).random((len(ranges), _TRIALS, 1))
     shares[:, 0] = 0.5
     return [
@@ -122,7 +122,7 @@ def _total(formula: Formula, values: Mapping[str, Array]) -> tuple[Total, float]
 
 
 def growth_of(function: Callable[..., Any], ranges: Mapping[str, Any], formula: Formula | None = None) -> FormulaCurve:
-    """`formula` is for a curve that Pyomo cannot express."""
+    """Make a checked curve of a function m(t). `formula` is for a curve that Pyomo cannot express."""
     import pyomo.environ as pyo
 
     _, *arguments = inspect.signature(function).parameters or [""]

@@ -43,7 +43,7 @@ def _in_pyomo() -> dict[str, Any]:
 
 
 def traced(node: Any) -> Formula:
-    """The formula of a Pyomo expression, whose Vars give their names."""
+    """Give the formula of a Pyomo expression, whose Vars give their names."""
     import pyomo.core.expr as ex
 
     if type(node) in ex.native_numeric_types or isinstance(node, np.number):
@@ -92,7 +92,7 @@ def evaluate(formula: Formula, values: Mapping[str, Expr], symbolic: bool = Fals
 
 
 def parts_of(formula: Formula) -> Iterator[Any]:
-    """Its numbers, names and operations."""
+    """Yield a formula's numbers, names and operations."""
     for part in formula if isinstance(formula, tuple) else [formula]:
         yield from parts_of(part) if isinstance(part, tuple) else [part]
 
@@ -125,7 +125,7 @@ _SLOPES: dict[str, Callable[[Any, Any], Formula]] = {
 
 @lru_cache(maxsize=4096)
 def slope(formula: Formula) -> Formula:
-    """The derivative in t."""
+    """Differentiate a formula in t."""
     if not isinstance(formula, tuple):
         return float(formula == "t")
     match formula:

@@ -1,4 +1,4 @@
-"""The field's standard curves beyond our first nine, written as a user would write them.
+"""The field's standard curves beyond the classic nine, written as a user would write them.
 
 Books print `pnz` and `zhang_teng_pham` in forms that disagree. These solve the differential equations.
 """
@@ -57,12 +57,12 @@ def change_point(t: Expr, a: Expr, b: Expr, second_rate: Expr, change_time: Expr
 
 @_curve(("*", "initial_faults", ("gammainc", "shape", _X)), a=FAULTS, b=RATE, c=(0.02, 500))
 def gamma(t: Expr, a: Expr, b: Expr, c: Expr) -> None:
-    """a · P(c, bt), the regularised incomplete gamma function."""
+    """Give a · P(c, bt), the regularised incomplete gamma function."""
 
 
 @_curve(("*", "initial_faults", ("ndtr", ("*", "shape", ("log", _X)))), a=FAULTS, b=(1e-40, 1e4), c=(0.02, 100))
 def lognormal(t: Expr, a: Expr, b: Expr, c: Expr) -> None:
-    """a · Φ(c · ln bt)"""
+    """Give a · Φ(c · ln bt)."""
 
 
 @_curve(a=FAULTS, b=(1e-7, 1e9))

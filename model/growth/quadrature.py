@@ -31,14 +31,14 @@ Function = Callable[[Expr], Expr]
 
 @cache
 def nodes(count: int, crowding: int) -> tuple[Array, Array]:
-    """Points in (0, 1) and their weights."""
+    """Give points in (0, 1) and their weights."""
     points, weights = np.polynomial.legendre.leggauss(count)
     even = (points + 1) / 2
     return even**crowding, weights / 2 * crowding * even ** (crowding - 1)
 
 
 def within_horizon(length: Expr, rate: Expr) -> Expr:
-    """The length, levelling off smoothly where discounting has left nothing. None is a length with no end."""
+    """Give the length, levelling off smoothly where discounting has left nothing. None is a length with no end."""
     if length is None:
         return HORIZON / rate
     # The last stage is sharp, so as to leave shorter lengths alone. The others keep it from overflowing.
@@ -50,7 +50,7 @@ def within_horizon(length: Expr, rate: Expr) -> Expr:
 def discounted_fall(
     m: Any, clock: Expr, length: Expr, rate: Expr, named: Function = lambda part: part
 ) -> tuple[Expr, Callable[[Expr], Expr]]:
-    """For −∫ e^(−rate·v) dS^k(clock + v) up to the length: the part at the end, and the integrand over (0, 1)."""
+    """Split −∫ e^(−rate·v) dS^k(clock + v), up to the length, into the part at the end and an integrand over (0, 1)."""
     length, first = named(within_horizon(length, rate)), named(share_left(m, clock))
     spread = named(m.curve_spread + 1e-4 * clock)
     low = named((clock - m.curve_middle) / spread)
@@ -72,7 +72,7 @@ def discounted_fall(
 
 
 def _stretches(m: Any, time: Array) -> list[tuple[Array, Array, Array]]:
-    """The clock, length and rate of each kind of present value that the model takes, at its extremes."""
+    """Give the clock, length and rate of each kind of present value that the model takes, at its extremes."""
     pace, rate, is_unlimited = getattr(m, "field_rate", 1.0), m.discount_rate, "unlimited" in m.structure.terms
     warranties = (
         [1e3 * HORIZON / rate]
@@ -106,12 +106,12 @@ def _nodes_needed(numbers: Columns, structure: Structure, p: Array) -> Array:
 
 
 def shortfall(count: Expr) -> Expr:
-    """Above zero if no rule could be confirmed, so that the scenario was given the one that checks the others."""
+    """Give a value above zero if no rule could be confirmed, so that the scenario has the checking rule."""
     return count - _NODES[-1]
 
 
 def quadrature_numbers(numbers: Columns, structure: Structure) -> Columns:
-    """Where the curve is steepest, over what time it changes there, and how many nodes its present values need."""
+    """Tell where the curve is steepest, over what time it changes there, and how many nodes its present values need."""
     m = SimpleNamespace(structure=structure, **numbers)
     count = len(m.detection_rate)
     with np.errstate(all="ignore"):

@@ -22,7 +22,7 @@ def blank(count: int, kind: Any) -> Array:
 
 
 def joined(pieces: list[Columns]) -> Columns:
-    """A column that only some pieces have is blank in the others."""
+    """Join pieces end to end. A column that only some pieces have is blank in the others."""
     kinds = {name: values.dtype for piece in pieces for name, values in piece.items()}
 
     def part(piece: Columns, name: str) -> Array:
@@ -36,6 +36,6 @@ def has_market(columns: Columns) -> Array:
 
 
 def each_row(mask: Array, name: str, text: str, *values: Array) -> Iterator[Breach]:
-    """A breach wherever the mask holds, with that row's values in the text."""
+    """Yield a breach wherever the mask holds, with that row's values in the text."""
     for row in np.flatnonzero(mask).tolist():
         yield row, name, text.format(*(f"{column[row]:.12g}" for column in values))

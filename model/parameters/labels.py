@@ -65,17 +65,20 @@ _LISTED = rf"(?:{_NAME}|{'|'.join(PARAMETERS)})"
 
 
 def label_of(name: str) -> str:
-    """A name that is not listed, such as an extension's, reads as its own words."""
+    """Give a name in plain words. One that is not listed, such as an extension's, reads as its own words."""
     return LABELS.get(name) or name.replace("_", " ")
 
 
 def named(name: str) -> str:
-    """The label, with the name to look for in a case file."""
+    """Give the label, with the name to look for in a case file."""
     return f"{label_of(name)} ({name})" if name in PARAMETERS else label_of(name)
 
 
 def in_plain_words(text: str, keep: Collection[str] = ()) -> str:
-    """Without names in brackets, and with labels for other names and symbols. `keep` are the user's own labels."""
+    """Rewrite text with labels for names and symbols, and without names in brackets.
+
+    `keep` are the user's own labels.
+    """
 
     def plain(found: re.Match[str]) -> str:
         article, word = found[1] or "", found[2]

@@ -77,12 +77,15 @@ class Parameter:
         return f"{self.domain}, or {' or '.join(self.words)}" if self.words else str(self.domain)
 
     def code_of(self, word: str) -> float:
-        """How a column holds a word. NaN is `free` for the paper's decisions, but for a term it means off."""
+        """Give the number by which a column holds a word.
+
+        NaN is `free` for the paper's decisions, but off for a term.
+        """
         return math.nan if word == FREE and not self.is_term else math.inf
 
 
 def is_member(name: str) -> bool:
-    """Whether a name is that of a part of something, as `weight[1]` and `block.rate` are."""
+    """Tell whether a name is that of a part of something, as `weight[1]` and `block.rate` are."""
     return "[" in name or "." in name
 
 

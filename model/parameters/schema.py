@@ -58,17 +58,20 @@ _SPELLED = str.maketrans(
 
 
 def plain_word(typed: str) -> str:
-    """A typed name without stray spaces, subscripts or Greek letters."""
+    """Give a typed name without stray spaces, subscripts or Greek letters."""
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", typed).translate(_SPELLED).strip())
 
 
 def _folded(name: str) -> str:
-    """A name in lower case, without the spaces and quotes that may stand around the indexes in `w[a, 'b']`."""
+    """Give a name in lower case, without the spaces and quotes that may stand around the indexes in `w[a, 'b']`."""
     return plain_word(re.sub(r"""[\s'"]*([][,])[\s'"]*""", r"\1", name)).lower()
 
 
 def find_name(typed: str, added: Collection[str] = ()) -> str | None:
-    """The parameter that a name (in any letter case) or a symbol (exactly) stands for. `added` are an extension's."""
+    """Give the parameter that a name (in any letter case) or a symbol (exactly) stands for.
+
+    `added` are an extension's.
+    """
     word = plain_word(typed)
     if typed.strip() in added:
         return typed.strip()
@@ -94,7 +97,7 @@ def parameter_name(typed: str, added: Collection[str] = ()) -> str:
 
 
 def as_number(name: str, value: Any, parameters: Mapping[str, Parameter] = PARAMETERS) -> float:
-    """A case's value as a table stores it: a choice by its position, a word by its code, and NaN for unset."""
+    """Give a case's value as a table stores it: a choice by its position, a word by its code, and NaN for unset."""
     if name in CHOICES:
         return float(parameters[name].choices.index(value))
     if isinstance(value, str):

@@ -16,7 +16,7 @@ DERIVED = ("unreliability_floor", "curve_middle", "curve_spread", "quadrature_no
 
 
 def unreliability_floor(numbers: Columns, structure: Structure) -> Array:
-    """The least λ that floating point resolves.
+    """Give the least λ that floating point resolves.
 
     The paper's λ is a difference, so it runs out of digits first. Otherwise λ^(−m) overflows.
     """
@@ -32,7 +32,7 @@ def unreliability_floor(numbers: Columns, structure: Structure) -> Array:
 
 
 def _filled(columns: Columns, structure: Structure) -> Columns:
-    """Without the terms that are off, and with neutral values for what the case leaves out."""
+    """Give the columns without the terms that are off, and with neutral values for what the case leaves out."""
     numbers = {}
     for name, values in columns.items():
         parameter = PARAMETERS.get(name)
@@ -47,7 +47,10 @@ def _filled(columns: Columns, structure: Structure) -> Columns:
 
 
 def model_numbers(columns: Columns, structure: Structure) -> Columns:
-    """Each decision gets a `_min` and a `_max`, which are equal if it is fixed."""
+    """Give the values of the model's Params.
+
+    Each decision gets a `_min` and a `_max`, which are equal if it is fixed.
+    """
     numbers = _filled(columns, structure)
     for name in DECISIONS:
         for bound, unset in ((f"{name}_min", 0.0), (f"{name}_max", np.inf)):

@@ -13,7 +13,7 @@ def _component_row(part: Any) -> list[str]:
 
 
 def extension_section(case: Case) -> dict[str, Any]:
-    """Two tables, headers first. The Params' values stand with the other inputs."""
+    """Describe the extensions in two tables, headers first. Their Params' values stand with the other inputs."""
     parts = [part for part in model_of(case).built.added if is_shown(part.name)]
     kinds = ("Param", "Var", "Expression", "Constraint", "Objective")
     rows = [_component_row(part) for kind in kinds for part in parts if part.ctype.__name__ == kind]

@@ -77,7 +77,7 @@ def _reliability(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
 
 
 def _frontier(case: Case, settings: Settings, workers: Workers) -> dict[str, Any]:
-    """For R or the intensity. λ has a section of its own."""
+    """Make the section on the frontier of R or the intensity. λ has a section of its own."""
     measure = chosen_measure(case, None)
     if measure is UNRELIABILITY:
         return {}
@@ -140,7 +140,10 @@ def _fit_section(case: Case, faults: Faults, fits: list[Fit], method: str) -> di
 
 
 def _page(case: Case, numbers: Mapping[str, float], **sections: Any) -> str:
-    """`numbers` are the solved model's, where an extension's Param may follow from the case's values."""
+    """Render the report as HTML.
+
+    `numbers` are the solved model's, where an extension's Param may follow from the case's values.
+    """
     values = {name: getattr(case, name) for name in parameters_of(case)}
     values |= {name: numbers[name] for name in values.keys() & numbers.keys() - PARAMETERS.keys()}
     inputs = [
@@ -165,7 +168,10 @@ def no_growth_report(case: Case, faults: Faults, error: NoGrowthError, method: s
 def report(
     case: Case, done: Calibration | None, sampling: Sampling, settings: Settings, workers: Workers
 ) -> tuple[Plan, str]:
-    """The studies' many solves use the quickest solver. The plan itself is the chosen solver's."""
+    """Give the plan and its HTML report.
+
+    The studies' many solves use the quickest solver. The plan itself is the chosen solver's.
+    """
     plan = solve_case(case, settings)
     if plan.status == "invalid":
         raise InputError(plan.message)

@@ -6,7 +6,7 @@ _PADDING = 2
 
 
 def width_class(rows: list[list[str]], text_columns: tuple[int, ...]) -> str:
-    """Headers and text may wrap between words. Figures never do."""
+    """Choose the CSS class for a table's width. Headers and text may wrap between words, but figures never do."""
 
     def width(cell: str, wraps: bool) -> int:
         return max(map(len, cell.split()), default=0) if wraps else len(cell)

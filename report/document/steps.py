@@ -18,7 +18,7 @@ _DEADLINE = "release_time_max"
 
 
 def _step(name: str, value: float) -> float:
-    """A power of ten: one point of a share where there is room for it, and a tenth or less of any other number."""
+    """Give a power of ten: one point of a share where there is room for it, and a tenth or less of any other number."""
     if name in _SHARES:
         return float(min(0.01, 10.0 ** math.floor(math.log10(min(value, 1 - value) / 2) + 1e-9)))
     return float(10.0 ** math.floor(math.log10(value / 10) + 1e-9))

@@ -25,7 +25,7 @@ def plain(case: Case, text: str) -> str:
 
 
 def _when(case: Case, time: float) -> str:
-    """The day, if the faults have dates."""
+    """Give a time in words, as a day if the faults have dates."""
     fitted = provenance_of(case).fitted
     day = fitted.faults.calendar.date_at(time) if fitted and fitted.faults.calendar else None
     return str(day or moment(time, case.time_unit))

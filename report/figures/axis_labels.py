@@ -15,7 +15,7 @@ def in_words(name: str) -> str:
 
 
 def value_in_words(word: str) -> str:
-    """A curve's name, or another choice."""
+    """Give a curve's name, or another choice."""
     return word.replace("delayed_s", "delayed S").replace("_", " ")
 
 

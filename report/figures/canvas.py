@@ -51,7 +51,7 @@ def given_axes(ax: Any) -> list[Any]:
 
 
 def wrapped(text: str, inches: float, size: float = 10) -> str:
-    """In lines of about equal length, none of them longer than `inches`."""
+    """Wrap text in lines of about equal length, none of them longer than `inches`."""
     text, most = label(text, _LONGEST_TITLE), max(int(inches / (size * _LETTER_WIDTH)), 12)
     count = len(textwrap.wrap(text, most)) or 1
     even = next(width for width in range(min(len(text) // count + 1, most), most + 1) if _fits(text, width, count))
@@ -67,7 +67,10 @@ def _inches(panel: Any) -> Any:
 
 
 def set_title(panel: Any, text: str, size: float = 11, room: float = 1, **style: Any) -> None:
-    """`room` is the share of its width that the panel keeps once its labels are in place."""
+    """Set a panel's title, wrapped to fit.
+
+    `room` is the share of its width that the panel keeps once its labels are in place.
+    """
     panel.set_title(wrapped(text, room * _inches(panel)[0], size), fontsize=size, **style)
 
 

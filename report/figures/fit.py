@@ -72,7 +72,7 @@ def _draw_residuals(panel: Any, found: Comparison, best: Fit) -> None:
 
 
 def _pairs(count: int, ax: Any) -> list[list[Any]]:
-    """For each data set, a panel for the curves, and one for the residuals if there is room."""
+    """Make for each data set a panel for the curves, and one for the residuals if there is room."""
     if ax is not None:
         given = given_axes(ax)
         if len(given) < count:
@@ -109,7 +109,7 @@ def faults_figure(faults: Faults, ax: Any = None) -> Figure:
 
 @styled
 def fit_figure(comparisons: Mapping[str, Comparison], time_unit: str | None = None, ax: Any = None) -> Figure:
-    """For each data set, the curves above the residuals of the best."""
+    """Draw for each data set the curves, above the residuals of the best."""
     pairs = _pairs(len(comparisons), ax)
     for (name, found), (upper, *lower) in zip(comparisons.items(), pairs, strict=True):
         fitted = [each for each in found.fits if each.status != "failed"]

@@ -1,6 +1,6 @@
 """The frontier: the best objective, and its release time, against the target."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,13 +12,16 @@ from releaseopt.report.figures.canvas import Canvas, set_labels, set_title
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, short_ticks, styled
 from releaseopt.report.words import span
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def _ticks_in_a_decade(ratio: float) -> tuple[int, ...]:
     return (1, 2, 3, 4, 6, 8) if ratio < 15 else (1, 2, 5) if ratio < 500 else (1,)
 
 
 def _scale(panel: Any, of: str, targets: Any) -> None:
-    """Better reliability lies to the right, on a scale that spreads the rows out."""
+    """Set the axis so that better reliability lies to the right, on a scale that spreads the rows out."""
     if of == "reliability":
         if targets.min() > 0.01 and targets.max() > 0.99 and 1 - targets.min() > 10 * (1 - targets.max()):
             panel.set_xscale("logit")
@@ -32,7 +35,7 @@ def _scale(panel: Any, of: str, targets: Any) -> None:
 
 
 @styled
-def frontier_figure(case: Case, table: Any, ax: Any = None) -> Figure:
+def frontier_figure(case: Case, table: "pd.DataFrame", ax: Any = None) -> Figure:
     of, target, goal, own = (table.attrs[name] for name in ("of", "target", "objective", "plan"))
     outputs = list(dict.fromkeys([goal, "release_time"]))
     canvas = Canvas(ax, (7, 5.4), [2, 1][: len(outputs)])

@@ -42,7 +42,7 @@ def _listed(decisions: list[str]) -> str:
 
 
 def _others(land: Landscape) -> str:
-    """What becomes of the other decisions as the release time moves."""
+    """Say what becomes of the other decisions as the release time moves."""
     # A name with a leading underscore is the model's own helper.
     replanned, held = ([name for name in names if not name.startswith("_")] for names in (land.replanned, land.held))
     ways = ((replanned, "re-optimised for each time"), (held, "held as in the plan"))
@@ -67,7 +67,7 @@ def _missing(name: str) -> str:
 
 
 def _shade_misses(panel: Any, times: Array, grid: PriceMap) -> list[Any]:
-    """Each edge is where a smooth miss passes 0, so it runs between the points of the grid."""
+    """Shade where each constraint is missed. An edge is where its residual passes 0, between the points of the grid."""
     misses, keys = {_missing(name): each for name, each in grid.misses.items()}, []
     if len(misses) > len(_HATCHES):
         first, rest = list(misses.items())[: len(_HATCHES) - 1], list(misses.values())[len(_HATCHES) - 1 :]

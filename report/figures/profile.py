@@ -1,6 +1,6 @@
 """Dolan and Moré's performance profile."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,9 +11,12 @@ from releaseopt.report.figures.canvas import Canvas, set_title
 from releaseopt.report.figures.style import counted, label, line_style, short_ticks, styled
 from releaseopt.studies.compare import performance_ratios
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @styled
-def profile_figure(results: Any, ax: Any = None) -> Figure:
+def profile_figure(results: "pd.DataFrame", ax: Any = None) -> Figure:
     solvers = list(dict.fromkeys(results["solver"]))
     if list(results["solver"]) != solvers * (len(results) // len(solvers)):
         raise InputError("A profile needs every solver's row for each scenario, in the order that compare gave them.")

@@ -78,7 +78,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 
 def label(text: str, longest: int = 90) -> str:
-    """Text that any format can hold, at a length that leaves room for the plot."""
+    """Give text that any format can hold, at a length that leaves room for the plot."""
     printable = "".join(character if character.isprintable() else " " for character in text)
     return printable if len(printable) <= longest else printable[: longest - 1] + "…"
 
@@ -99,7 +99,7 @@ def short_ticks() -> FuncFormatter:
 
 
 def rendered(figure: Figure, form: str) -> bytes:
-    """The same figure always gives the same bytes."""
+    """Render a figure, to the same bytes every time."""
     undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(form)
     content = io.BytesIO()
     with _style():

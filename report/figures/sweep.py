@@ -1,6 +1,6 @@
 """Figures of a sweep: lines for one name, and a heat map for two."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -21,6 +21,9 @@ from releaseopt.studies.outputs import sells
 from releaseopt.studies.reliability_measures import binding_point
 from releaseopt.studies.sweep import chosen_quantity, outcomes
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _NO_PLAN = {"infeasible": "#F2F2F2", "unbounded": "#F6D9C3", "failed": "#E8C6DA", "invalid": "#CDE7F7"}
 _FLAT = 1e-4  # a smaller relative change, filling a panel, would look large and have ticks that all read alike
 _MOST_TICKS = 12
@@ -28,7 +31,7 @@ _MOST_NUMBERED = 8  # cells along either side, for each to show its value
 
 
 def _positions(values: Any) -> tuple[Array, list[str] | None]:
-    """Where each value goes on an axis; and the ticks' labels, if the values are not all numbers."""
+    """Tell where each value goes on an axis; and the ticks' labels, if the values are not all numbers."""
     if values.dtype.kind in "fi":
         return values.to_numpy(), None
     codes, distinct = values.factorize()
@@ -36,7 +39,7 @@ def _positions(values: Any) -> tuple[Array, list[str] | None]:
 
 
 def _cells(values: Any) -> tuple[Array, list[str] | None]:
-    """As `_positions`, but only a long and even range is a scale. Listed numbers get a cell each, all alike."""
+    """Place values on an axis as cells. Only a long and even range is a scale, and listed numbers get equal cells."""
     places, words = _positions(values)
     distinct, codes = np.unique(places, return_inverse=True)
     steps = np.diff(distinct)
@@ -53,7 +56,7 @@ def _name_ticks(axis: Any, words: list[str], slanted: bool) -> None:
     axis.set_ticks(range(0, len(words), every), words[::every], **slant)
 
 
-def _usual_outputs(case: Case, results: Any, name: str) -> list[str]:
+def _usual_outputs(case: Case, results: "pd.DataFrame", name: str) -> list[str]:
     added, goal = outcomes(case)
     if sells(case, [name]):
         second = "sales" if name == "max_unreliability" or results["price"].nunique() <= 1 else "price"
@@ -66,9 +69,14 @@ def _usual_outputs(case: Case, results: Any, name: str) -> list[str]:
 
 @styled
 def sweep_lines(
-    case: Case, results: Any, name: str, binds_below: float | None = None, quantity: str | None = None, ax: Any = None
+    case: Case,
+    results: "pd.DataFrame",
+    name: str,
+    binds_below: float | None = None,
+    quantity: str | None = None,
+    ax: Any = None,
 ) -> Figure:
-    """`binds_below` is the λ₀ at which that target starts to bind."""
+    """Draw a sweep of one name as lines. `binds_below` is the λ₀ at which that target starts to bind."""
     x, words = _positions(results[input_names([name], result_fields(case, [name]))[name]])
     order = np.argsort(x, kind="stable")
     outputs = [quantity] if quantity else _usual_outputs(case, results, name)
@@ -117,7 +125,9 @@ def _number_cells(panel: Any, shades: Any, x: Array, y: Array, values: Array) ->
 
 
 @styled
-def heat_map(case: Case, results: Any, names: list[str], quantity: str | None = None, ax: Any = None) -> Figure:
+def heat_map(
+    case: Case, results: "pd.DataFrame", names: list[str], quantity: str | None = None, ax: Any = None
+) -> Figure:
     columns = input_names(names, result_fields(case, names)).values()
     (x, x_words), (y, y_words) = (_cells(results[column]) for column in columns)
     (xs, across), (ys, down) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
@@ -156,8 +166,10 @@ def heat_map(case: Case, results: Any, names: list[str], quantity: str | None = 
     return canvas.figure
 
 
-def sweep_figure(case: Case, results: Any, names: list[str], quantity: str | None = None, ax: Any = None) -> Figure:
-    """A name that has one value in all the rows needs no axis."""
+def sweep_figure(
+    case: Case, results: "pd.DataFrame", names: list[str], quantity: str | None = None, ax: Any = None
+) -> Figure:
+    """Draw a sweep. A name that has one value in all the rows needs no axis."""
     quantity = quantity and chosen_quantity(case, names, quantity)
     columns = input_names(names, result_fields(case, names))
     if len(names) > 1:

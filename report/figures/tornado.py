@@ -1,6 +1,6 @@
 """What moves a plan's profit, as a figure."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,12 +12,15 @@ from releaseopt.report.figures.style import BLUE, ORANGE, counted, label, short_
 from releaseopt.report.words import figure as rounded
 from releaseopt.report.words import per_cent
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _TORNADO_BARS = 14
 _VISIBLE = 0.01  # of the longest bar
 
 
 def _rows_shown(moves: Any) -> tuple[Any, str]:
-    """The rows worth a bar, longest first, and what is said of the others."""
+    """Give the rows worth a bar, longest first, and what is said of the others."""
     sizes = moves.abs().max(axis=1, skipna=False).fillna(np.inf).sort_values(ascending=False, kind="stable")
     visible = int((sizes > _VISIBLE * np.nanmax(moves.abs().to_numpy(), initial=0)).sum())
     count = max(min(visible, _TORNADO_BARS), int(np.isinf(sizes).sum()), 1)
@@ -29,8 +32,8 @@ def _rows_shown(moves: Any) -> tuple[Any, str]:
 
 
 @styled
-def tornado(case: Case, table: Any, ax: Any = None) -> Figure:
-    """`table` is the result of `sensitivity`. A change that leaves no plan is named, and goes on top."""
+def tornado(case: Case, table: "pd.DataFrame", ax: Any = None) -> Figure:
+    """Draw the result of `sensitivity` as a tornado. A change that leaves no plan is named, and goes on top."""
     measure, swing = table.attrs.get("objective", "profit"), per_cent(table.attrs["swing"])
     lead, reach = "profit" if measure == "profit" else "objective", 1.001 * table.attrs["swing"]
     moves = table[[f"{lead}_low", f"{lead}_high"]] - table.attrs["plan"][measure]

@@ -19,7 +19,7 @@ _ESCAPES |= {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", 
 
 
 def _typeset(symbol: str) -> str:
-    """A symbol as the schema spells it: C1_prime, lambda0, T_min."""
+    """Typeset a symbol that the schema spells as C1_prime, lambda0 or T_min."""
     stem, _, mark = symbol.partition("_")
     letters = stem.rstrip("0123456789")
     maths = letters if len(letters) == 1 else "\\" + letters.replace("epsilon", "varepsilon")
@@ -33,7 +33,7 @@ SYMBOLS |= {each.name: each.latex for each in LIBRARY_PARAMETERS}
 
 
 def escaped(text: str) -> str:
-    """Anybody's text, so that it prints as it was typed."""
+    """Escape anybody's text, so that it prints as it was typed."""
     plain = " ".join(unicodedata.normalize("NFC", str(text)).split())
     return re.sub("-(?=-)", "-{}", "".join(_ESCAPES.get(letter, letter) for letter in plain if letter.isprintable()))
 
@@ -53,7 +53,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def number(value: float, digits: int = 6) -> str:
-    """For maths mode, with no trailing zeros."""
+    """Write a number for maths mode, with no trailing zeros."""
     if math.isinf(value):
         return r"\infty" if value > 0 else r"-\infty"
     if value and not 1e-4 <= abs(value) < 1e10:
@@ -63,6 +63,6 @@ def number(value: float, digits: int = 6) -> str:
 
 
 def font_remark(body: str) -> str:
-    """A comment, if pdflatex lacks some of the letters."""
+    """Give a comment, if pdflatex lacks some of the letters."""
     is_exotic = any(ord(letter) > 0x17F and letter not in "€–—‘’“”…" for letter in body)
     return "% Some letters here need XeLaTeX or LuaLaTeX, and a font that has them.\n" if is_exotic else ""

@@ -11,6 +11,9 @@ from releaseopt.report.latex.table_layout import Column, given_numbers, heading,
 from releaseopt.report.words import spoken, unit
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+if TYPE_CHECKING:
     from releaseopt.fitting.comparison.fit_table import Comparison
 
 _SMALL_MATTERS = ("unreliability", "reliability", "failure_intensity")
@@ -30,8 +33,8 @@ def _header(case: Case, name: str, star: str = "") -> list[str]:
     return lines + (heading(f"({unit(case, name)})", 16) if unit(case, name) else [])
 
 
-def _results(case: Case, results: Any, names: Sequence[str]) -> list[Column]:
-    """A row with no plan has its status in place of the first number."""
+def _results(case: Case, results: "pd.DataFrame", names: Sequence[str]) -> list[Column]:
+    """Make the columns of results. A row with no plan has its status in place of the first number."""
     if not names:
         return [words("Status", results["status"])]
     cells = {name: list(results[name]) for name in names}
@@ -41,7 +44,7 @@ def _results(case: Case, results: Any, names: Sequence[str]) -> list[Column]:
 
 
 def _key(names: Sequence[str]) -> str:
-    """What the symbols stand for."""
+    """Say what the symbols stand for."""
     meanings = [f"${SYMBOLS[name]}$: {escaped(name.replace('_', ' '))}" for name in names if name in SYMBOLS]
     return f" {'; '.join(dict.fromkeys(meanings))}." if meanings else ""
 
@@ -56,8 +59,8 @@ def _input(case: Case, name: str, cells: Any) -> Column:
     return given_numbers(_header(case, name), cells)
 
 
-def sweep_table(case: Case, results: Any, varied: Mapping[str, str], shown: Sequence[str]) -> str:
-    """`varied` gives the column of each varied name."""
+def sweep_table(case: Case, results: "pd.DataFrame", varied: Mapping[str, str], shown: Sequence[str]) -> str:
+    """Write a sweep as a LaTeX table. `varied` gives the column of each varied name."""
     inputs = [_input(case, name, results[column]) for name, column in varied.items()]
     echoes = [name for name, column in varied.items() if "free" not in list(results[column])]
     names = [name for name in shown if name != "status" and name not in echoes and results[name].notna().any()]
@@ -66,7 +69,7 @@ def sweep_table(case: Case, results: Any, varied: Mapping[str, str], shown: Sequ
     return table(caption, [*inputs, *_results(case, results, names)], len(inputs))
 
 
-def frontier_table(case: Case, results: Any) -> str:
+def frontier_table(case: Case, results: "pd.DataFrame") -> str:
     from releaseopt.studies.sweep import shown_decisions
 
     of, target, goal = (results.attrs[name] for name in ("of", "target", "objective"))
@@ -87,7 +90,7 @@ def frontier_table(case: Case, results: Any) -> str:
 
 
 def _names(header: str, names: Sequence[str]) -> list[Column]:
-    """Each name in words, and then its symbol."""
+    """Give each name in words, and then its symbol."""
     symbols = [f"${SYMBOLS[name]}$" if name in SYMBOLS else "" for name in names]
     return [words(header, map(in_words, names)), *([Column([""], symbols, True)] if any(symbols) else [])]
 
@@ -133,7 +136,7 @@ def fit_tables(found: Mapping[str, "Comparison"]) -> str:
     return f"{text}\n{table(f'{about}: the estimates.{_key([key for *_, key in estimates])}', columns, len(first) + 1)}"
 
 
-def comparison_table(case: Case, results: Any, scenarios: int) -> str:
+def comparison_table(case: Case, results: "pd.DataFrame", scenarios: int) -> str:
     from releaseopt.studies.compare import VERDICTS, summary
 
     if scenarios == 1:

@@ -33,7 +33,7 @@ class Column:
 
 
 def width_of(latex: str) -> float:
-    """A generous estimate of the printed width, in digits."""
+    """Give a generous estimate of the printed width, in digits."""
     printed = re.sub(r"[${}^_]", "", re.sub(r"\\[a-zA-Z]+", "M", latex.replace(r"\allowbreak{}", "")))
     return sum(0.6 if each in " ,.il()" else 1.6 if each.isupper() or each in "mw-" else 1.02 for each in printed)
 
@@ -48,7 +48,7 @@ def heading(words: str, width: int = 11) -> list[str]:
 
 
 def breakable(text: str) -> str:
-    """A long word may break anywhere, so that it stays in its column."""
+    """Let a long word break anywhere, so that it stays in its column."""
     words = [textwrap.wrap(word, 6) if len(word) > 20 else [word] for word in text.split()]
     return " ".join(r"\allowbreak{}".join(map(escaped, pieces)) for pieces in words)
 
@@ -62,7 +62,10 @@ def _is_given(cell: Any) -> bool:
 
 
 def _decimals(sizes: list[float], digits: int, relative: bool) -> int | None:
-    """So many digits in the largest. If `relative`, two in the least, and in the gap to 1. None calls for powers."""
+    """Choose the decimals of a column.
+
+    So many digits in the largest. If `relative`, two in the least, and in the gap to 1. None calls for powers.
+    """
     if not sizes:
         return 0
     needed = digits - 1 - math.floor(math.log10(max(sizes)))
@@ -77,7 +80,7 @@ def _decimals(sizes: list[float], digits: int, relative: bool) -> int | None:
 def numbers(
     header: list[str], cells: Iterable[Any], digits: int = 4, decimals: int | None = None, relative: bool = False
 ) -> Column:
-    """Every number gets the same decimals, or else every one gets a power of ten."""
+    """Make a column in which every number has the same decimals, or else every one has a power of ten."""
     cells = list(cells)
     sizes = [abs(cell) for cell in cells if _is_given(cell) and not isinstance(cell, str) and 0 < abs(cell) < math.inf]
     places = _decimals(sizes, digits, relative) if decimals is None else decimals
@@ -93,7 +96,7 @@ def numbers(
 
 
 def given_numbers(header: list[str], cells: Iterable[Any]) -> Column:
-    """Inputs, with no more decimals than they were typed with, and enough to tell them apart."""
+    """Make a column of inputs, with no more decimals than they were typed with, and enough to tell them apart."""
     cells = list(cells)
     values = {cell for cell in cells if _is_given(cell) and not isinstance(cell, str) and math.isfinite(cell)}
     for places in range(13):
@@ -104,12 +107,12 @@ def given_numbers(header: list[str], cells: Iterable[Any]) -> Column:
 
 
 def unlike_numbers(header: list[str], cells: Iterable[Any], digits: int) -> Column:
-    """Numbers in different units, each to so many significant digits."""
+    """Make a column of numbers in different units, each to so many significant digits."""
     return Column(header, [f"${number(cell, digits)}$" if _is_given(cell) else _BLANK for cell in cells])
 
 
 def _folded(columns: Sequence[Column], keys: int) -> list[list[Column]]:
-    """As many groups as it takes to fit the width, each of which repeats the first `keys` columns."""
+    """Split columns into as many groups as it takes to fit the width, each of which repeats the first `keys`."""
 
     def width(group: Sequence[Column]) -> float:
         return sum(_WIDEST_TEXT if each.wraps else each.width for each in group) + _GAP * (len(group) - 1)
@@ -151,7 +154,7 @@ def _pages(columns: Sequence[Column]) -> list[range]:
 
 
 def table(caption: str, columns: Sequence[Column], keys: int = 1) -> str:
-    """One float, or as many as the rows and columns need. The caption is LaTeX."""
+    """Write one float, or as many as the rows and columns need. The caption is LaTeX."""
     groups, count = _folded(columns, keys), len(columns[0].cells)
     require_rows(count)
     parts = [_tabular(group, rows) for group in groups for rows in _pages(group)]

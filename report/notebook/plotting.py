@@ -50,8 +50,8 @@ def _plan(case: Case, plan: Plan, ax: Any) -> Figure:
     return landscape_figure(case, plan, land, ax)
 
 
-def _fits(table: Any, comparisons: Any, ax: Any) -> Figure:
-    """Only the data sets and curves that the table still has rows for."""
+def _fits(table: pd.DataFrame, comparisons: Any, ax: Any) -> Figure:
+    """Draw the fits of the data sets and curves that the table still has rows for."""
     kept = {}
     for name, found in comparisons.items():
         if curves := set(table["curve"][table["data_set"] == name] if "data_set" in table else table["curve"]):
@@ -61,7 +61,7 @@ def _fits(table: Any, comparisons: Any, ax: Any) -> Figure:
     return fit_figure(kept, ax=ax)
 
 
-def _table(table: Any, case: Case | None, quantity: str | None, ax: Any) -> Figure:
+def _table(table: pd.DataFrame, case: Case | None, quantity: str | None, ax: Any) -> Figure:
     facts, source = recalled(table)
     kind = facts.get("kind")
     if table.empty:

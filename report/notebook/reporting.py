@@ -45,7 +45,7 @@ def report(
     options: Mapping[str, Any] | None = None,
     executable: str | os.PathLike[str] | None = None,
 ) -> str:
-    """One self-contained HTML report of a case, as the `report` command writes it.
+    """Write one self-contained HTML report of a case, as the `report` command does.
 
     Gives the page as text, which a notebook shows, and writes it to the .html file `out` if one is named.
     With `faults`, which is anything that `read_faults` reads or gives, the case is fitted to them first, as by

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from releaseopt.data.errors import InputError
 from releaseopt.report.latex import result_tables as latex
-from releaseopt.scripts import latex_output as paper
+from releaseopt.scripts import latex_output
 from releaseopt.scripts.fault_options import CURVE_HELP, FAULTS_HELP, LayoutOptions, Method
 from releaseopt.scripts.options import Bom, Json, Plot, check_plot
 from releaseopt.scripts.printing import note, say, say_json, say_table
@@ -80,7 +80,7 @@ def command(
     method: Method = "mle",
     as_json: Json = False,
     plot: Plot = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help=paper.HELP)] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=latex_output.HELP)] = None,
     bom: Bom = False,
     layout: LayoutOptions,
 ) -> None:
@@ -90,7 +90,7 @@ def command(
     from releaseopt.fitting.selection import curves_in
 
     inputs = [Path(each).expanduser() for each in sources]
-    out, tex = paper.parted(out, inputs, len(sources))
+    out, tex = latex_output.parted(out, inputs, len(sources))
     _check_outputs(inputs, len(sources), out, plot)
     own = curves_in(extend)
     histories = dict(zip(data_set_names(sources), map(layout.read, sources), strict=True))
@@ -104,7 +104,7 @@ def command(
     if out:
         _write(found, out, bom)
     if tex:
-        paper.write(tex, latex.fit_tables(found))
+        latex_output.write(tex, latex.fit_tables(found))
         note(f"Written to {tex}.")
     if plot:
         from releaseopt.report.figures.fit import fit_figure

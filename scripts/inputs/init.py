@@ -30,7 +30,7 @@ _MULTIPLIER = 'paper divides testing_cost_rate by 1 − p(1 − ε). With "flat"
 
 
 def _example(path: Path, given: CaseOptions, data: FaultOptions, estimated: Mapping[str, str], flags: str) -> str:
-    """A whole case, copied from another."""
+    """Give a whole case, copied from another."""
     data = data.settled(given)
     case = data.unfitted_case(given)
     typed = {find_name(name) or name.lower() for _, name, _ in changes_of(given.changes)}

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from releaseopt.cases.case import Case
 from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure, spoken
-from releaseopt.scripts import latex_output as paper
+from releaseopt.scripts import latex_output
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import finish_table, say, say_json, say_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _OF_HELP = "unreliability, reliability or failure_intensity. By default, the one that the case has a target for."
 _MOST_PRINTED = 200
@@ -24,7 +27,7 @@ _ENDS = {
 }
 
 
-def _print(case: Case, table: Any) -> None:
+def _print(case: Case, table: "pd.DataFrame") -> None:
     from releaseopt.report.tables import frame_rows
     from releaseopt.studies.sweep import shown_decisions
 
@@ -52,7 +55,7 @@ def command(
     given: shared.CaseOptions,
     of: Annotated[str | None, Option(metavar="MEASURE", help=_OF_HELP)] = None,
     points: Annotated[int, Option(help="How many targets to solve for.")] = 21,
-    out: Annotated[Path | None, Option(metavar="FILE", help=paper.HELP)] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=latex_output.HELP)] = None,
     bom: shared.Bom = False,
     plot: shared.Plot = None,
     as_json: shared.Json = False,
@@ -73,7 +76,7 @@ def command(
     case, _ = data.case(given)
     measure, settings = chosen_measure(case, of), solving.settings(solver, case)
     versions = {settings.solver: solver_version(settings)}
-    out, tex = paper.parted(out, data.inputs(given), points)
+    out, tex = latex_output.parted(out, data.inputs(given), points)
     output = out and Output(out, {"frontier": measure.name, "points": points}, {}, data.inputs(given), bom=bom)
     if output:
         output.check(points)
@@ -88,7 +91,7 @@ def command(
         piece = piece_of(table)
         output.write([piece], columns_with_words(piece), make_record(case, output.source, versions, used))
     if tex:
-        paper.write(tex, latex.frontier_table(case, table))
+        latex_output.write(tex, latex.frontier_table(case, table))
     if plot:
         from releaseopt.report.figures.frontier import frontier_figure
         from releaseopt.report.figures.style import save

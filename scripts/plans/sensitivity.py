@@ -1,20 +1,23 @@
 """`releaseopt sensitivity`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from releaseopt.data.errors import InputError
 from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
-from releaseopt.scripts import latex_output as paper
+from releaseopt.scripts import latex_output
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import note, say, say_json, say_table
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def _print_local(table: Any) -> None:
+
+def _print_local(table: "pd.DataFrame") -> None:
     from releaseopt.report.tables import elasticity_rows
 
     say(f"Elasticities at the optimum ({table.attrs['solver']}): the change, in per cent, that follows a 1% rise.")
@@ -23,7 +26,7 @@ def _print_local(table: Any) -> None:
     say(*(f"{each.name}: {each.note}." for each in table.itertuples() if each.note), *table.attrs["left_out"])
 
 
-def _print_sobol(table: Any) -> None:
+def _print_sobol(table: "pd.DataFrame") -> None:
     from releaseopt.report.tables import frame_rows
 
     say("", f"Sobol' indices with 95% intervals, from {table.attrs['points']:,} points (seed {table.attrs['seed']}).")
@@ -35,7 +38,7 @@ def _print_sobol(table: Any) -> None:
         say(f"For example: {missing['example']}")
 
 
-def _write(table: Any, out: Path, bom: bool) -> None:
+def _write(table: "pd.DataFrame", out: Path, bom: bool) -> None:
     from releaseopt.data.files import whole_file
     from releaseopt.data.tables.writer import piece_of, write_pieces
 
@@ -47,7 +50,7 @@ def command(
     *,
     given: shared.CaseOptions,
     as_json: shared.Json = False,
-    out: Annotated[Path | None, Option(metavar="FILE", help=paper.HELP)] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=latex_output.HELP)] = None,
     bom: shared.Bom = False,
     plot: shared.Plot = None,
     swing: Annotated[str, Option(metavar="SHARE", help="How far the tornado chart moves each input.")] = "10%",
@@ -71,7 +74,7 @@ def command(
     if ranges and not sobol:
         raise InputError("--range is for Sobol' indices. Add --sobol.")
     case, done = data.case(given)
-    out, tex = paper.parted(out, data.inputs(given))
+    out, tex = latex_output.parted(out, data.inputs(given))
     if out:
         check_table_output(out, 0, data.inputs(given))
     if done and not data.settled(given).perfect_debugging:
@@ -95,7 +98,7 @@ def command(
     if out:
         _write(local if indices is None else indices, out, bom)
     if tex:
-        paper.write(tex, latex.sensitivity_tables(case, local, indices))
+        latex_output.write(tex, latex.sensitivity_tables(case, local, indices))
     if out or tex:
         note(f"Written to {out or tex}.")
     if plot:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -12,10 +12,13 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import require_no_change
 from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
-from releaseopt.scripts import latex_output as paper
+from releaseopt.scripts import latex_output
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.printing import finish_table, note, resumable, say, say_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORM = "NAME=LOW:HIGH:COUNT or NAME=V1,V2,..."
 _QUANTITY_HELP = "What --plot shows, such as release_time, and a .tex table adds. A two-way sweep's is the objective."
@@ -40,7 +43,7 @@ def _values(case: Case, name: str, text: str) -> list[Any]:
     return evenly(ends[0], ends[1], int(count))
 
 
-def _print(results: Any, columns: list[str], shown: list[str]) -> None:
+def _print(results: "pd.DataFrame", columns: list[str], shown: list[str]) -> None:
     from releaseopt.report.tables import frame_rows
 
     say_table(frame_rows(results[columns + shown].head(_MOST_PRINTED)), (len(columns),), len(columns))
@@ -53,7 +56,7 @@ def _print(results: Any, columns: list[str], shown: list[str]) -> None:
         say(f"... and {len(explained) - _MOST_MESSAGES:,} more with a message. --out writes each one.")
 
 
-def _draw(case: Case, results: Any, names: list[str], quantity: str | None, plot: Path) -> None:
+def _draw(case: Case, results: "pd.DataFrame", names: list[str], quantity: str | None, plot: Path) -> None:
     from releaseopt.report.figures.style import save
     from releaseopt.report.figures.sweep import sweep_figure
 
@@ -64,7 +67,7 @@ def command(
     *,
     given: shared.CaseOptions,
     vary: Annotated[list[str], Option(metavar="NAME=VALUES", help=f"{_FORM} Repeat it for a grid.")],
-    out: Annotated[Path | None, Option(metavar="FILE", help=paper.HELP)] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=latex_output.HELP)] = None,
     schedules: shared.Schedules = None,
     bom: shared.Bom = False,
     plot: shared.Plot = None,
@@ -88,8 +91,8 @@ def command(
     axes = grid_axes(case, ((name, _values(case, name, text)) for name, text in shared.pairs(vary, "--vary", _FORM)))
     if plot and len(axes) > 2:
         raise InputError(f"--plot draws one name or two, and {len(axes)} are varied. Leave it out, or vary fewer.")
-    out, tex = paper.parted(out, data.inputs(given), math.prod(map(len, axes.values())))
-    paper.require_data_file(tex, resume or schedules)
+    out, tex = latex_output.parted(out, data.inputs(given), math.prod(map(len, axes.values())))
+    latex_output.require_data_file(tex, resume or schedules)
     if quantity and not (plot or tex):
         raise InputError("--quantity chooses what a figure or a .tex table shows. Give --plot FILE as well.")
     quantity = quantity and chosen_quantity(case, axes, quantity)
@@ -112,7 +115,7 @@ def command(
     note(*sweep_notes(case, axes, results, shown, outcomes(case)[1]))
     if tex:
         tabled = shown if quantity in (None, *shown) else [*shown, str(quantity)]
-        paper.write(tex, latex.sweep_table(case, results, dict(zip(axes, columns, strict=True)), tabled))
+        latex_output.write(tex, latex.sweep_table(case, results, dict(zip(axes, columns, strict=True)), tabled))
     if plot:
         _draw(case, results, list(axes), quantity, plot)
     finish_table(Counter(results["status"]), f"{out} and {schedules}" if schedules else str(out or tex or ""))

@@ -1,22 +1,25 @@
 """`releaseopt compare`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from releaseopt.report.latex import result_tables as latex
 from releaseopt.report.words import figure
-from releaseopt.scripts import latex_output as paper
+from releaseopt.scripts import latex_output
 from releaseopt.scripts import options as shared
 from releaseopt.scripts.fault_options import FaultFile, FaultOptions
 from releaseopt.scripts.printing import note, say, say_table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _MOST_MESSAGES = 10
 
 
-def _print_one(results: Any) -> None:
+def _print_one(results: "pd.DataFrame") -> None:
     efforts = ["gap", "violation", "iterations", "solve_seconds", "setup_seconds"]
     goal = "total_cost" if "total_cost" in results and results["profit"].isna().all() else "profit"
     rows = [
@@ -34,7 +37,7 @@ def _print_one(results: Any) -> None:
         say(f"{', '.join(solvers)}: {message}")
 
 
-def _print_many(results: Any) -> None:
+def _print_many(results: "pd.DataFrame") -> None:
     from releaseopt.report.tables import frame_rows
     from releaseopt.studies.compare import summary
 
@@ -55,7 +58,7 @@ def command(
     ] = None,
     start: Annotated[str, Option(metavar="computed|naive", help="Where the local solvers start.")] = "computed",
     keep: shared.Keep = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help=paper.HELP)] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=latex_output.HELP)] = None,
     bom: shared.Bom = False,
     plot: shared.Plot = None,
     solving: shared.SolverOptions,
@@ -77,7 +80,7 @@ def command(
     table = comparison_table(case, scenarios, keep or (), reading.dialect)
     chosen = chosen_solvers(table, solvers, solving.settings("", case, start))
     inputs = data.inputs(given) + ([scenarios] if scenarios else [])
-    out, tex = paper.parted(out, inputs)
+    out, tex = latex_output.parted(out, inputs)
     output = out and Output(
         out, file_source(scenarios) if scenarios else {}, reading_options(keep or (), reading.dialect), inputs, bom=bom
     )
@@ -99,7 +102,7 @@ def command(
         )
         note(f"Written to {out}.")
     if tex:
-        paper.write(tex, latex.comparison_table(case, results, table.count))
+        latex_output.write(tex, latex.comparison_table(case, results, table.count))
         note(f"Written to {tex}.")
     if plot:
         from releaseopt.report.figures.profile import profile_figure

@@ -29,7 +29,7 @@ ROWS_PER_TASK = 8
 
 
 def _worker(name: str, settings: Settings) -> tuple[str, str | None]:
-    """The solver that does the work, and its path: `name` itself, or the one that a meta-solver calls."""
+    """Give the solver that does the work, and its path: `name` itself, or the one that a meta-solver calls."""
     keyword = inner_keyword(name)
     if keyword is None:
         return name, locate(name, settings.executable)
@@ -56,7 +56,7 @@ def version(settings: Settings) -> str:
 
 @contextmanager
 def _seeded() -> Iterator[None]:
-    """`multistart` draws from Python's shared generator, and a scenario must give the same result every time."""
+    """Seed Python's shared generator for `multistart`, so that a scenario gives the same result every time."""
     kept = random.getstate()
     random.seed(0)
     try:

@@ -25,14 +25,14 @@ _GAMS_WRITER_KEYWORDS = ("solver", "mtype", "solprint", "limrow", "limcol", "sol
 
 @lru_cache(maxsize=8)
 def _knitro_time_option(program: str) -> str:
-    """Its name depends on the release, so the program is asked."""
+    """Ask Knitro for the name of its time limit, which depends on the release."""
     listed = subprocess.run([program, "-="], capture_output=True, text=True, errors="replace", timeout=10, check=False)
     names = {line.split()[0] for line in listed.stdout.splitlines() if line.strip()}
     return "maxtime" if "maxtime" in names else "maxtime_real"
 
 
 def _read_ipopt_options(named: str | None) -> dict[str, str]:
-    """The user's options file. IPOPT reads only one, so ours has to hold theirs."""
+    """Read the user's options file. IPOPT reads only one, so ours has to hold theirs."""
     path = Path(named or "ipopt.opt")
     if not named and not path.is_file():
         return {}
@@ -46,7 +46,10 @@ def _read_ipopt_options(named: str | None) -> dict[str, str]:
 
 
 def _quoted(value: Any) -> Any:
-    """IPOPT splits even one argument at its spaces. This is no `str`, which Pyomo would quote again in places."""
+    """Quote an option's value for IPOPT's command line.
+
+    IPOPT splits even one argument at its spaces. This is no `str`, which Pyomo would quote again in places.
+    """
     return UserString(f'"{value}"') if " " in str(value) else value
 
 
@@ -89,7 +92,10 @@ def _gams_keywords(settings: Settings) -> dict[str, Any]:
 
 
 def solve_keywords(name: str, solver: Any, settings: Settings) -> dict[str, Any]:
-    """For a solver that does the work itself. An options file lasts as long as Pyomo's current temporary files."""
+    """Give the keywords of Pyomo's `solve`.
+
+    For a solver that does the work itself. An options file lasts as long as Pyomo's current temporary files.
+    """
     if name == "gams":
         return {"tee": settings.log} | _gams_keywords(settings)
     limit = {} if name == "cyipopt" else {"timelimit": math.ceil(settings.time_limit)}
@@ -97,7 +103,10 @@ def solve_keywords(name: str, solver: Any, settings: Settings) -> dict[str, Any]
 
 
 def meta_keywords(name: str, inner: str, inner_solver: Any, settings: Settings) -> dict[str, Any]:
-    """For a solver that calls another. The user's options are its own, and the inner solver gets our defaults."""
+    """Give the keywords of a meta-solver's `solve`.
+
+    For a solver that calls another. The user's options are its own, and the inner solver gets our defaults.
+    """
     keyword, limit = inner_keyword(name), settings.time_limit
     if name == "multistart":
         # It has no clock, so its runs share the time.

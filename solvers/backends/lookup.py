@@ -45,7 +45,10 @@ def _program_name(name: str) -> str:
 
 @contextmanager
 def solver_at(name: str, path: str | None) -> Iterator[Any]:
-    """A new solver, since some keep their options. Not all take a path, so Pyomo's register of programs gets it."""
+    """Make a new solver, since some keep their options.
+
+    Not all take a path, so Pyomo's register of programs gets it.
+    """
     entry = Executable(_program_name(name))
     kept = entry.path()
     # Pyomo logs a traceback for each solver that it cannot find.
@@ -71,7 +74,7 @@ def _working_path(name: str, path: str | None) -> str | None:
 
 
 def linear_solver() -> str:
-    """The first mixed-integer linear solver that is installed, of those that MindtPy takes."""
+    """Give the first mixed-integer linear solver that is installed, of those that MindtPy takes."""
     for name in ("gurobi", "cplex", "appsi_highs", "cbc", "glpk"):
         with suppress(UnavailableError):
             _working_path(name, None)
@@ -80,7 +83,7 @@ def linear_solver() -> str:
 
 
 def locate(name: str, executable: str | None) -> str | None:
-    """The full path of a solver's program, or None if Pyomo needs none. Refuses a solver that cannot run."""
+    """Give the full path of a solver's program, or None if Pyomo needs none. Refuses a solver that cannot run."""
     plugin.register()
     for prefix, purpose in _UNSUITED.items():
         if name.startswith(prefix):

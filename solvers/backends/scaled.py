@@ -16,7 +16,7 @@ def _variables(model: Any) -> list[Any]:
 
 
 def _scale(model: Any) -> Any:
-    """Scale in place. Gives each component's factor."""
+    """Scale a model in place, and give each component's factor."""
     if model.component("scaling_factor") is None:
         model.scaling_factor = pyo.Suffix()
     for variable in _variables(model):

@@ -38,7 +38,10 @@ def version(settings: Settings) -> str:
 
 @contextmanager
 def _uncaptured() -> Iterator[None]:
-    """Pyomo reads SCIP's output from a pipe, in a thread that cannot run while SCIP does. A full pipe hangs."""
+    """Keep Pyomo from capturing SCIP's output.
+
+    Pyomo reads SCIP's output from a pipe, in a thread that cannot run while SCIP does. A full pipe hangs.
+    """
     kept, tee.OVERRIDE_CAPTURE_OUTPUT = tee.OVERRIDE_CAPTURE_OUTPUT, CaptureOutputMode.DISABLE
     try:
         yield

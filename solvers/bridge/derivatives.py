@@ -15,7 +15,7 @@ _GROUPS = 64
 
 
 def _wide_rows(rows: Any, x: Any) -> Any:
-    """A mask of the rows that hold about a hundred variables or more: those that reach most of 64 random groups."""
+    """Mark the rows that hold about a hundred variables or more: those that reach most of 64 random groups."""
     groups = ca.SX.sym("group", _GROUPS)
     group_of = np.random.default_rng(0).integers(_GROUPS, size=x.numel()).tolist()
     pattern = ca.jacobian_sparsity(ca.substitute(rows, x, groups[group_of]), groups)
@@ -41,7 +41,7 @@ def constraint_jacobian(problem: Mapping[str, Any], with_values: bool) -> Any:
 
 
 def lagrangian_hessian(problem: Mapping[str, Any]) -> Any:
-    """Its upper triangle."""
+    """Give the upper triangle of the Lagrangian's Hessian."""
     x, p, f, g = (problem[key] for key in "xpfg")
     weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multiplier", g.numel())
     slope = ca.gradient(weight * f + ca.dot(multipliers, g), x)

@@ -13,6 +13,11 @@ _INSTEAD = {
     "suffixes": "Declare each as a Suffix of the model.",
 }
 
+# Pyomo has no public way to add to its older interface's results, so two private methods are overridden.
+for _name in ("_map_results", "_solution_handler"):
+    if not hasattr(LegacySolverWrapper, _name):
+        raise ImportError(f"This version of Pyomo has no LegacySolverWrapper.{_name}. Install Pyomo 6.10.")
+
 
 class Legacy(LegacySolverWrapper):  # type: ignore[misc]
     config: Any
@@ -43,7 +48,7 @@ class Legacy(LegacySolverWrapper):  # type: ignore[misc]
         return legacy_results, solution
 
     def _solution_handler(self, load: bool, model: Any, results: Any, legacy_results: Any, solution: Any) -> Any:
-        """Keeps the point for `load_from`. The wrapper would do so only for an incumbent, and drop some suffixes."""
+        """Keep the point for `load_from`. The wrapper would do so only for an incumbent, and drop some suffixes."""
         results.incumbent_objective = None
         super()._solution_handler(load, model, results, legacy_results, solution)
         if load or results.solution_status == SolutionStatus.noSolution:

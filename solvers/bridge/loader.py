@@ -43,7 +43,7 @@ class Loader(SolutionLoader):  # type: ignore[misc]
         return duals if cons_to_load is None else {each: duals[each] for each in cons_to_load}
 
     def bound_multipliers(self) -> dict[str, Any]:
-        """IPOPT's two suffixes: each reduced cost, under the bound that causes it."""
+        """Give IPOPT's two suffixes: each reduced cost, under the bound that causes it."""
 
         def side(bound: str, causes: Any) -> Any:
             bounded = compress(self._translation.variables, np.isfinite(self._numbers.arguments[bound]))

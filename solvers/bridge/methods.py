@@ -71,12 +71,12 @@ _REMEDIES = {
 
 
 def explained(status: str) -> str:
-    """A status as a sentence, with a remedy where one is known."""
+    """Give a status as a sentence, with a remedy where one is known."""
     return f"{status}. {_REMEDIES.get(status, '')}".strip()
 
 
 def condition_of(method: str, status: str) -> Any:
-    """Pyomo's TerminationCondition for the status of an `Ending`."""
+    """Give Pyomo's TerminationCondition for the status of an `NlpResult`."""
     return _CONDITIONS[method].get(status) or _SHARED.get(status, TerminationCondition.error)
 
 
@@ -92,14 +92,14 @@ def ipopt_version() -> tuple[int, ...]:
 
 @cache
 def _uno_library() -> Any:
-    """None where Uno is not a shared library."""
+    """Load Uno's shared library, or give None where it is not one."""
     path = next(Path(ca.__file__).parent.glob("libuno.[sd][oyl]*"), None)
     return path and ctypes.CDLL(str(path))
 
 
 @cache
 def version_of(method: str) -> tuple[int, ...]:
-    """Empty if it cannot be told."""
+    """Give a method's version, which is empty if it cannot be told."""
     if method == "ipopt":
         return ipopt_version()
     if method == "slsqp":
@@ -113,7 +113,7 @@ def version_of(method: str) -> tuple[int, ...]:
 
 @cache
 def _uno_option_type(name: str) -> type | None:
-    """CasADi lets a wrong name or type pass in silence, so Uno itself is asked."""
+    """Ask Uno for an option's type, since CasADi lets a wrong name or type pass in silence."""
     library = _uno_library()
     if library is None:
         return object
@@ -140,7 +140,7 @@ def _checked(method: str, name: str, value: Any) -> Any:
 
 
 def options_for(method: str, time_limit: float | None, log: bool, chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """An `Engine`'s options: the method's defaults, then the limit and the log, then those chosen, checked."""
+    """Give an `Engine`'s options: the method's defaults, then the limit and the log, then those chosen, checked."""
     limit = {} if time_limit is None else {TIME_OPTION[method]: max(float(time_limit), 1e-12)}
     checked = {name: _checked(method, name, value) for name, value in chosen.items()}
     return DEFAULTS[method] | limit | (_LOG[method] if log else {}) | checked

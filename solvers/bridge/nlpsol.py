@@ -39,14 +39,17 @@ class NlpResult:
 
 
 def casadi_cause(error: Exception) -> str:
-    """The last line of CasADi's error, without its place in the C++ source."""
+    """Give the last line of CasADi's error, without its place in the C++ source."""
     return str(error).strip().splitlines()[-1].split(": ", 1)[-1].rstrip(".")
 
 
 def derivatives_for(
     problem: Mapping[str, Any], method: str, watch: Callable[[], None] = lambda: None
 ) -> dict[str, Any]:
-    """The costly part of an engine, which does not depend on its options. Ctrl-C and `watch` act between steps."""
+    """Build the derivatives, which are costly and do not depend on the options.
+
+    Ctrl-C and `watch` act between steps.
+    """
     if method == "slsqp":
         return {}
     watch()
@@ -92,7 +95,7 @@ class Engine:
             ) from None
 
     def _uno_status(self, status: str, iterations: int, seconds: float) -> str:
-        """Uno's own does not say that it was a limit that stopped it."""
+        """Give Uno's status, naming any limit that stopped it, which its own does not."""
         if condition_of("uno", status) == CONVERGED:
             return status
         if iterations >= self._options["max_iterations"]:
@@ -111,7 +114,7 @@ class Engine:
         lam_x0: Array | None = None,
         lam_g0: Array | None = None,
     ) -> NlpResult:
-        """A solver's exception, as at crossed bounds, becomes the status of an ending at the start."""
+        """Run the solver. An exception, as at crossed bounds, becomes the status of a result at the start."""
         solver = self._solver
         with ONE_AT_A_TIME, deferred_interrupt():
             for held, given in zip(solver.inputs, (x0, p, lbx, ubx, lbg, ubg, lam_x0, lam_g0), strict=True):

@@ -40,7 +40,7 @@ def _foreign_parts(model: Any) -> Iterator[Any]:
 
 
 def objective_and_constraints(model: Any) -> tuple[Any, list[Any]]:
-    """The objective is None if there is none."""
+    """Give the model's active objective, or None if it has none, and its active constraints."""
     for part in _foreign_parts(model):
         raise IncompatibleModelError(
             f"Cannot translate {part.name}, a {part.ctype.__name__}. Transform or deactivate it."
@@ -52,7 +52,7 @@ def objective_and_constraints(model: Any) -> tuple[Any, list[Any]]:
 
 
 def suffixes(model: Any) -> list[Any]:
-    """The active ones, a block's before those of its sub-blocks."""
+    """List the active Suffixes, a block's before those of its sub-blocks."""
     if _is_kernel(model):
         return [suffix for block in model.block_data_objects(active=True) for suffix in _own_suffixes(block)]
     return list(model.component_objects(pyo.Suffix, active=True))
@@ -71,7 +71,7 @@ def is_exported(suffix: Any) -> bool:
 
 
 def suffix_reader(model: Any, name: str, default: float) -> Callable[[Any], Any]:
-    """Gives a part's value in the suffixes of that name, on whichever block they are."""
+    """Make a function that reads a part's value from the Suffixes of that name, on whichever block they are."""
     named = [suffix for suffix in suffixes(model) if suffix.local_name == name]
     if not named:
         return lambda part: default

@@ -57,7 +57,7 @@ def _no_presolve(value: Any) -> bool:
 
 
 def _config() -> Any:
-    """Pyomo's common settings, and the two of its `ipopt` that say how a model is written."""
+    """Give Pyomo's common settings, and the two of its `ipopt` that say how a model is written."""
     config = SolverConfig()
     writer = config.declare("writer_config", ConfigDict())
     writer.declare("scale_model", ConfigValue(True, Bool, "Apply the scaling_factor suffixes."))

@@ -27,7 +27,7 @@ class Clock:
             raise TimeoutError
 
     def remaining(self) -> float | None:
-        """Rounded to a hundredth of the limit, since an engine has to be built anew for each value."""
+        """Give the time left, to a hundredth of the limit, since each value needs an engine of its own."""
         if self._limit == math.inf:
             return None
         self.check()

@@ -67,7 +67,7 @@ class Program:
         return lows, self.symbols(math.inf if each.upper is None else each.upper for each in parts)
 
     def numbers(self, given: Mapping[str, Array]) -> Array:
-        """`p` with a row for each scenario. What is not given, or is NaN, keeps the model's own value."""
+        """Give `p` with a row for each scenario. What is not given, or is NaN, keeps the model's own value."""
         numbers = np.tile(np.array(self._own_numbers, dtype=float), (len(next(iter(given.values()))), 1))
         for position, name in enumerate(self.parameter_names):
             if name in given:
@@ -75,7 +75,7 @@ class Program:
         return numbers
 
     def point(self) -> dict[str, float]:
-        """The values that the model's free Vars hold."""
+        """Give the values that the model's free Vars hold."""
         return {name: each.value for name, each in zip(self.variable_names, self.variables, strict=True)}
 
     @cached_property
@@ -154,7 +154,7 @@ class Job:
         )
 
     def load(self, with_bounds: bool = True) -> Any:
-        """The Pyomo model, holding these numbers, this start and a `scaling_factor` Suffix."""
+        """Give the Pyomo model, holding these numbers, this start and a `scaling_factor` Suffix."""
         program, model = self.program, self.program.model
         for parameter, value in zip(program.parameters, self.numbers.tolist(), strict=False):
             parameter.set_value(value)
@@ -171,6 +171,6 @@ class Job:
 
 
 def jobs(program: Program, **tables: Array) -> Iterator[Job]:
-    """A job for each row of the tables, which are named as its fields are."""
+    """Yield a job for each row of the tables, which are named as its fields are."""
     for row in zip(*tables.values(), strict=True):
         yield Job(program, **dict(zip(tables, row, strict=True)))

@@ -26,7 +26,10 @@ class _OutOfTimeError(Exception):
 
 
 def _status(result: Any, error: float) -> str:
-    """SciPy reports success once the objective stops changing, even far from an optimum."""
+    """Give the status of SciPy's result.
+
+    SciPy reports success once the objective stops changing, even far from an optimum.
+    """
     if not math.isfinite(result.fun):
         return NOT_A_NUMBER
     if result.success:
@@ -56,7 +59,7 @@ class Slsqp:
         self.outputs: list[Array] = []
 
     def _at(self, x: Array) -> list[Array]:
-        """The objective, its gradient, the constraints and the nonzeros of their Jacobian."""
+        """Give the objective, its gradient, the constraints and the nonzeros of their Jacobian."""
         if x.tobytes() != self._point:
             self._point = x.tobytes()
             self._terms.inputs[0][:] = x
@@ -77,7 +80,8 @@ class Slsqp:
         }
 
     def _multipliers(self, x: Array) -> tuple[Array, Array, float]:
-        """Those of x and g that best cancel the gradient, and how far, relatively, x is from an optimum.
+        """Estimate the multipliers of x and g that best cancel the gradient, and how far, relatively, x is from an
+        optimum.
 
         SciPy's own belong to its last step, and are wrong when that was a long one.
         """

@@ -28,7 +28,7 @@ def _column(items: Any) -> Any:
 
 
 def _limits(parts: list[Any]) -> Array:
-    """Two rows: the lower bounds and the upper ones."""
+    """Give the lower bounds and the upper ones, as two rows."""
     pairs = np.array([(part.lb, part.ub) for part in parts], dtype=float).reshape(-1, 2)
     return np.where(np.isnan(pairs), [-np.inf, np.inf], pairs).T
 
@@ -82,7 +82,7 @@ class Translation:
         }
 
     def describes(self, model: Any) -> bool:
-        """Whether only the model's numbers have changed since it was translated."""
+        """Tell whether only the model's numbers have changed since it was translated."""
         if model is not self.model:
             return False
         now = _expressions(*objective_and_constraints(model))
@@ -98,7 +98,7 @@ class Translation:
         return [pyo.value(parameter) for parameter in self._parameters]
 
     def contradiction(self, numbers: Numbers) -> str | None:
-        """What makes the model infeasible on its face, if anything does."""
+        """Say what makes the model infeasible on its face, if anything does."""
         for parts, kind in ((self.variables, "x"), (self.constraints, "g")):
             lower, upper = numbers.arguments[f"lb{kind}"], numbers.arguments[f"ub{kind}"]
             for part in compress(parts, (lower > upper) | (lower == np.inf) | (upper == -np.inf)):
@@ -116,7 +116,7 @@ class Translation:
         return np.array([read(part) or 0.0 for part in parts], dtype=float)
 
     def warm_start(self, numbers: Numbers) -> dict[str, Array]:
-        """The multipliers in the exported suffixes, in scaled terms."""
+        """Give the multipliers in the exported suffixes, in scaled terms."""
         at_bounds = sum(self._multipliers(name, self.variables) for name in ("ipopt_zL_in", "ipopt_zU_in"))
         duals = self._multipliers("dual", self.constraints)
         return {

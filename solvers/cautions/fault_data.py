@@ -18,7 +18,7 @@ _BOUNDED_BY, _BOUNDED_FOR_A_SHARE, _BOUNDED_FOR_A_STRETCH = -2.0, 0.0, 2.0
 
 
 def backlog(faults: Faults) -> bool:
-    """Whether the first row has far more faults than the rate just after it explains."""
+    """Tell whether the first row has far more faults than the rate just after it explains."""
     rows = faults.counted(len(faults.times))
     if len(rows.times) <= _ROWS_AFTER:
         return False
@@ -28,7 +28,7 @@ def backlog(faults: Faults) -> bool:
 
 
 def steady_count(faults: Faults) -> float | None:
-    """The faults in the last quarter of the history, if they show no slowing."""
+    """Give the faults in the last quarter of the history, if they show no slowing."""
     ends = faults.end * np.arange(1, 5) / 4
     second, third, last = np.diff(np.interp(ends, np.append(0, faults.times), np.append(0, faults.cumulative)))
     # Small counts are level by chance, so they must be so for longer.

@@ -10,7 +10,7 @@ _FORMULA = "reliability_cost"
 
 
 def _costs(case: Case, plan: Plan) -> dict[str, float]:
-    """With development split into its fixed part and S₂λ^(−m)."""
+    """Give the plan's costs, with development split into its fixed part and S₂λ^(−m)."""
     costs = {name: getattr(plan, name) or 0.0 for name in plan.details.costs}
     costs["a cost with no name"] = (plan.total_cost or 0) - sum(costs.values())
     if case.reliability_cost and "development_cost" in costs:

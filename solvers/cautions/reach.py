@@ -20,7 +20,7 @@ def tested_for(case: Case) -> float | None:
 
 
 def is_remote(case: Case, time: float) -> bool:
-    """Whether a release time is too remote to be given as advice. One that the user set is not advice."""
+    """Tell whether a release time is too remote to be given as advice. One that the user set is not advice."""
     if case.release_time != FREE or time <= (case.release_time_min or 0) * (1 + 1e-6):
         return False
     if tested := tested_for(case):

@@ -66,7 +66,7 @@ class CompiledModel:
         return Program(build(replace(self.structure, plain=True), self._numbers).model)
 
     def objective_sizes(self, given: Problems, z: Array, value: Array) -> Array:
-        """What a difference from the objective of each plan is judged by."""
+        """Give the size against which a difference from each plan's objective is judged."""
         sizes = np.maximum(np.abs(value), 1e-300)
         if self.postsolve.goal == "profit":
             return np.fmax(sizes, self.postsolve.quantities(z, given.numbers).get("revenue", 0))

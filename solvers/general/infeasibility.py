@@ -1,4 +1,4 @@
-"""The search for a feasible plan, and where there is none, which requirements conflict and how far to relax them."""
+"""The search for a feasible plan, and where there is none, which constraints conflict and how far to relax them."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from releaseopt.solvers.general.global_search import SearchOptions, search
 from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems
 from releaseopt.solvers.plan import Verdict
 
-_MOST_RELAXED = 8  # requirements that are each given up in turn
+_MOST_RELAXED = 8  # constraints that are each given up in turn
 _MOST_NAMED = 4
 _IMPRECISE = 1e-15  # below this λ, some curves' Pyomo forms level off
 _PAST_FLOOR = (
@@ -29,9 +29,9 @@ _UNDEFINED = (
 def nearest_by_constraint(
     compiled: CompiledModel, problems: Problems, found: Points, options: SearchOptions
 ) -> tuple[Points, Array, list[int]]:
-    """Search for how near each tight requirement comes while all the others hold, for each problem of `found`.
+    """Search for how near each tight constraint comes while all the others hold, for each problem of `found`.
 
-    Gives the points, the requirement that each gave up, and the problems whose search the time limit ended.
+    Gives the points, the constraint that each gave up, and the problems whose search the time limit ended.
     """
     constraints, owners, goals = compiled.space.constraints, [], []
     _, residual = compiled.nlp.values(found.u, problems.numbers[found.owner], problems.goal[found.owner])
@@ -65,7 +65,7 @@ def _figure(value: float) -> str:
 
 
 def _attainable(value: float, side: int) -> str:
-    """Rounded away from the requirement, so that the figure works as printed."""
+    """Round a value away from its constraint, so that the figure works as printed."""
     if not np.isfinite(value) or abs(value) < 1e-300:
         return _figure(value)
     digit = 1 if 1e5 <= abs(value) < 1e15 else 10 ** (np.floor(np.log10(abs(value))) - 5)
@@ -96,7 +96,7 @@ def _works(compiled: CompiledModel, given: Problems, z: Array, advice: dict[int,
 
 
 def _shortfall(compiled: CompiledModel, numbers: Array, z: Array, constraint: int) -> tuple[str, str]:
-    """Such as ("budget (at most 12,000,000)", "12,634,550")."""
+    """Describe a constraint and the value reached, as in ("budget (at most 12,000,000)", "12,634,550")."""
     *_, bodies, bounds = compiled.space.evaluate(z, numbers)
     each = compiled.space.constraints[constraint]
     name, required, reached = each.label, bounds[0, constraint], bodies[0, constraint]
@@ -109,7 +109,7 @@ def _shortfall(compiled: CompiledModel, numbers: Array, z: Array, constraint: in
 
 
 def _limits_reached(compiled: CompiledModel, given: Problems, u: Array) -> list[str]:
-    """The limits, other than a natural zero, that a point lies on."""
+    """Give the limits, other than a natural zero, that a point lies on."""
     return [
         f"{name}_{side} = {_figure(limit)}"
         for side, limits in (("min", given.low), ("max", given.high))
@@ -119,7 +119,7 @@ def _limits_reached(compiled: CompiledModel, given: Problems, u: Array) -> list[
 
 
 def _relax_one(compiled: CompiledModel, given: Problems, nearest: Points, goals: Array) -> str | None:
-    """Advise on the requirements of which giving up any one is enough, or give None if there are none."""
+    """Advise on the constraints of which giving up any one is enough, or give None if there are none."""
     parts, limits = [], dict[str, None]()
     for point in np.flatnonzero(nearest.violation <= MET):
         z = nearest.u[[point]]

@@ -18,7 +18,7 @@ from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.reduced_space import Constraint
 from releaseopt.solvers.general.scanning.search_problem import MET, OBJECTIVE, Points, Problems
 
-_ROOM = 1e-10  # given to requirements that leave IPOPT no interior
+_ROOM = 1e-10  # given to constraints that leave IPOPT no interior
 # From a point that is optimal already; from a guess; and with room to spare.
 # The barrier ends far lower than usual, so that a constraint which costs little is still seen to bind.
 NEAR = TUNING["computed"] | {"max_iter": 100, "mu_init": 1e-15}
@@ -45,7 +45,7 @@ def _with_weighted_objective(program: Program) -> Program:
 
 
 def _aimed_at(job: Job, goal: Constraint) -> Job:
-    """Change a job to come as near as it can to one requirement, in place of meeting it."""
+    """Change a job to come as near as it can to one constraint, in place of meeting it."""
     position = goal.position + (0 if goal.is_bound else len(job.start))
     sizes = np.concatenate([job.sizes, job.row_sizes])
     weights = goal.side * (np.arange(len(sizes)) == position)
@@ -93,7 +93,7 @@ def judged(
 
 
 def _multipliers(compiled: CompiledModel, nlp_result: NlpResult) -> list[float]:
-    """Give the multiplier of each requirement's excess."""
+    """Give the multiplier of each constraint's residual."""
     found = []
     for each in compiled.space.constraints:
         multiplier = (nlp_result.lam_x if each.is_bound else nlp_result.lam_g)[each.position]

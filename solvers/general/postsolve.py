@@ -58,7 +58,7 @@ class Postsolve:
         )
 
     def quantities(self, z: Array, numbers: Array) -> Columns:
-        """The scalar ones."""
+        """Evaluate the model's scalar results at these decisions."""
         return self._tabled(self._values(self._space.evaluate(z, numbers)[0], numbers)[0], self._quantities, "", None)
 
     @staticmethod
@@ -72,7 +72,7 @@ class Postsolve:
         return scalars
 
     def _arbitrary(self, residual: Array) -> tuple[Array, Array]:
-        """For each plan, the quantities and the requirements that rest on a decision which the model does not use."""
+        """Find for each plan the quantities and constraints that rest on a decision which is not used."""
         space, known = self._space, self._arbitrary_by_pattern
         if not space.program.model.structure.extensions:
             return np.zeros((len(residual), len(self._quantities)), dtype=bool), np.zeros(residual.shape, dtype=bool)
@@ -88,7 +88,7 @@ class Postsolve:
     def _multipliers(
         self, nlp_results: list[NlpResult | None], x: Array, numbers: Array, binds: Array
     ) -> tuple[Array, ...]:
-        """IPOPT's point and multipliers, without the traces that it leaves on what does not bind."""
+        """Give IPOPT's point and multipliers, without the traces that it leaves on what does not bind."""
         space, program = self._space, self._space.program
         at, on_x, on_g = x.copy(), np.full(x.shape, np.nan), np.full((len(x), self._row_count), np.nan)
         for row, nlp_result in enumerate(nlp_results):
@@ -105,7 +105,10 @@ class Postsolve:
     def results(
         self, z: Array, numbers: Array, scales: Array, nlp_results: list[NlpResult | None], polished: Array
     ) -> Columns:
-        """Without an ending of IPOPT's at a plan, the price of what binds there is unknown."""
+        """Give each plan's results.
+
+        Without IPOPT's result at a plan, the shadow price of what binds there is unknown.
+        """
         space, program = self._space, self._space.program
         x, value, _, bodies, bounds = space.evaluate(z, numbers)
         # IPOPT lands on what binds more exactly than some solvers do.

@@ -1,7 +1,7 @@
 """The model as a function of its true decisions.
 
 A Var that an equation gives outright, as in `m.x == ...` or `log(m.x) == ...`, is no decision: it follows from the
-others, and its bounds become requirements like any constraint.
+others, and its bounds become constraints like any constraint.
 """
 
 import re
@@ -39,7 +39,7 @@ class Constraint:
 
 
 def _stated_definitions(program: Program) -> dict[int, tuple[int, Any]]:
-    """By variable, the position of the equation that gives it, and its formula."""
+    """Find for each dependent variable the position of the equation that gives it, and its formula."""
     positions = {id(each): position for position, each in enumerate(program.variables)}
     found: dict[int, tuple[int, Any]] = {}
     for row, constraint in enumerate(program.constraints):
@@ -58,7 +58,10 @@ def _stated_definitions(program: Program) -> dict[int, tuple[int, Any]]:
 
 
 def _in_order(program: Program, definitions: dict[int, tuple[int, Any]]) -> list[int]:
-    """Each after those that it uses. Of definitions that go round in a circle, the latest stay constraints."""
+    """Order the dependent variables, each after those that it uses.
+
+    In a circle, the latest definitions stay constraints.
+    """
     by_symbol = {symbol.element_hash(): position for position, symbol in enumerate(program.x.elements())}
     waits, users = {}, defaultdict(list)
     for position, (_, formula) in definitions.items():
@@ -76,7 +79,7 @@ def _in_order(program: Program, definitions: dict[int, tuple[int, Any]]) -> list
 
 
 class ReducedSpace:
-    """`z` stands for the decisions. A requirement is met where its `excess` is at most 0, or for an equation, is 0."""
+    """`z` stands for the decisions. A constraint is met where its `residual` is at most 0, or for an equation, is 0."""
 
     def __init__(self, program: Program, hints: SearchHints) -> None:
         self.program, self.hints = program, hints
@@ -96,7 +99,7 @@ class ReducedSpace:
             else (each.side or 1) * (body - bound)
             for each, body, bound in zip(self.constraints, bodies.elements(), self.bounds.elements(), strict=True)
         ]
-        # How large the terms of a requirement are, which is all there is to judge by where its bound is 0.
+        # How large the terms of a constraint are, which is all there is to judge by where its bound is 0.
         magnitude = ca.mtimes(ca.fabs(jacobian(bodies, program.x)), ca.fabs(program.x) * ca.DM(~program.integers * 1.0))
         self.x, self.f, self.bodies, self.residual, self.magnitude = self.decided(
             program.x, program.f, bodies, column(residual), magnitude
@@ -130,13 +133,13 @@ class ReducedSpace:
         return np.isin(np.arange(len(self.decisions)), list(self.size_hints))
 
     def residual_along(self, z: Array, numbers: Array, wanted: Array) -> Array:
-        """Evaluate some requirements alone, at many points of one scenario."""
+        """Evaluate some constraints alone, at many points of one scenario."""
         if (key := wanted.tobytes()) not in self._tapes:
             self._tapes[key] = Tape([self.z, self.program.p], self.residual[np.flatnonzero(wanted).tolist(), :])
         return self._tapes[key](z, numbers)
 
     def decided(self, *expressions: Any) -> list[Any]:
-        """Expressions of all the variables, as expressions of the decisions."""
+        """Restate expressions of all the variables as expressions of the decisions."""
         return list(ca.substitute(list(expressions), [self._dependent], [self._formulas]))
 
     def _describe(self, name: str, side: int, position: int, is_bound: bool) -> Constraint:

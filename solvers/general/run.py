@@ -69,7 +69,7 @@ def _seek_feasible(
 ) -> dict[int, Verdict]:
     """Search again where no point is feasible. Adds any plan to `found`, and gives the other problems' verdicts."""
     nearest, goals, cut_short = nearest_by_constraint(compiled, problems, lacking, options)
-    # A point that meets the very requirement that was given up is feasible after all.
+    # A point that meets the very constraint that was given up is feasible after all.
     met = nearest.take((nearest.violation <= MET) & (nearest.value <= 0))
     rescued, position = np.unique(met.owner, return_inverse=True)
     if len(rescued):
@@ -191,7 +191,9 @@ def _solve(compiled: CompiledModel, numbers: Columns, settings: Settings, option
 
 
 def _at_earliest(compiled: CompiledModel, numbers: Columns, results: Columns, settings: Settings) -> None:
-    """The `time` objective leaves the other decisions loose, so they are now set for the most profit."""
+    """Set the other decisions for the most profit at the earliest release, since the `time` objective leaves them
+    loose.
+    """
     rows = np.flatnonzero(results["status"] == "optimal")
     numbers, time = take(numbers, rows), results["release_time"][rows]
     # A hair later, the targets are met whatever the rounding.

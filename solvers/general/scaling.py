@@ -56,7 +56,10 @@ class Scaling:
         return np.where(space.program.integers, 1, _positive(sizes))
 
     def jobs(self, given: Problems, z: Array, local: bool = True, holds_integers: bool = True) -> list[Job]:
-        """For a `local` solver, integers keep their values, and so does a decision at a limit with no slope."""
+        """Make a scaled job at each start.
+
+        For a `local` solver, integers keep their values, and so does a decision at a limit with no slope.
+        """
         space, program = self._nlp.space, self.program
         x = space.evaluate(z, given.numbers)[0]
         sizes = self._variable_sizes(given, x)

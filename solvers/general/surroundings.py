@@ -35,14 +35,17 @@ class CompiledSurroundings(Surroundings):
         self.at_plan = program.sense * value.item()
         self._problem = problems_for(nlp, self._numbers)
         self._slack = FEASIBILITY * self._problem.bound_size + 2 * nlp.misses(residual, np.ones(1))
-        # Whole numbers are not climbed, and nor are more decisions than the scan takes.
+        # Whole numbers are not solved for, and nor are more decisions than the scan takes.
         others = [name for name in dict.fromkeys(self._names) if name != "release_time"]
         loose = np.array(nlp.names)[~nlp.integers].tolist() if self._compiled.scanned is nlp else []
         self.replanned = [name for name in others if name in loose]
         self.held = [name for name in others if name not in loose]
 
     def can_move(self, name: str) -> bool:
-        """Not if an equation gives it, or if the model's form depends on its value."""
+        """Tell whether a decision can move.
+
+        It cannot if an equation gives it, or if the model's form depends on its value.
+        """
         is_number = name in self._compiled.program.parameter_names and name not in self._compiled.shaping
         return is_number or name in self._names
 
@@ -72,7 +75,10 @@ class CompiledSurroundings(Surroundings):
         return np.where(defined, space.program.sense * value[:, 0], np.nan), defined & met.all(axis=1), residual
 
     def _at_price(self, times: Array, price: float) -> tuple[Array, Array, dict[str, Array]]:
-        """The objective, whether it is feasible, and each requirement's miss. Other decisions are as in the plan."""
+        """Give the objective, whether it is feasible, and each constraint's miss.
+
+        Other decisions are as in the plan.
+        """
         z, numbers, allowed = self._moved(len(times), {"release_time": times, "price": price})
         values, feasible, residual = self._judged(z, numbers)
         space = self._compiled.space
@@ -104,6 +110,8 @@ class CompiledSurroundings(Surroundings):
         return np.asarray((np.fmax if self.maximises else np.fmin)(found, solved))
 
     def best(self, times: Array) -> Array:
-        """The objective after a climb from the plan's other decisions; NaN where that ends at no feasible plan."""
+        """Give the objective after a local solve from the plan's other decisions, or NaN where that finds no feasible
+        plan.
+        """
         slabs = (self._best(times[first : first + _AT_ONCE]) for first in range(0, len(times), _AT_ONCE))
         return np.concatenate([times[:0], *slabs])

@@ -43,7 +43,9 @@ def _best_at_times(compiled: CompiledModel, given: Problems, u: Array, times: Ar
 
 
 def _runs_off(nlp: SearchProblem, given: Problems, best: Points, moving: Array, outward: list[Array]) -> Array:
-    """Whether every point further out is as good as the best, while it is not all the same where the decision lies."""
+    """Tell whether every point further out is as good as the best, while it is not all the same where the decision
+    lies.
+    """
 
     def gain(u: Array) -> Array:
         value, residual = nlp.values(np.where(moving, u, best.u), given.numbers, given.goal)
@@ -61,7 +63,7 @@ def _runs_off(nlp: SearchProblem, given: Problems, best: Points, moving: Array, 
 
 
 def _never_releases(compiled: CompiledModel, given: Problems, best: Points, last: Array) -> Array:
-    """The points that lie where discounting has levelled the objective, and that a far later release matches."""
+    """Give the points that lie where discounting has levelled the objective, and that a far later release matches."""
     nlp, names = compiled.nlp, compiled.program.parameter_names
     if (name := nlp.space.hints.discount_rate) not in names:
         return np.array([], dtype=int)

@@ -23,9 +23,9 @@ def _depended_on(space: ReducedSpace, parts: Iterable[Any]) -> list[set[int]]:
 def arbitrary_parts(
     space: ReducedSpace, built_in: set[str], parts: list[Any], in_force: Iterable[bool]
 ) -> tuple[list[bool], list[bool]]:
-    """For each of some Vars and Expressions, and for each requirement, whether it rests on an unused decision.
+    """Tell for each of some Vars and Expressions, and for each constraint, whether it rests on an unused decision.
 
-    A decision is used if the objective or an extension's constraint depends on it, or if a requirement that is
+    A decision is used if the objective or an extension's constraint depends on it, or if a constraint that is
     `in_force` ties it to a free decision that is used. If the release time is used, nothing counts as arbitrary.
     """
     program, model = space.program, space.program.model

@@ -20,7 +20,7 @@ def _most_revenue(rows: Rows, subsidy: Array | float = 0.0) -> Array:
 
 
 def promising_time(rows: Rows) -> Array:
-    """Where that bound peaks, or 0 if it has no peak."""
+    """Give the time at which the bound on profit peaks, or 0 if it has no peak."""
     gain, brake = rows.reliability_elasticity, rows.reliability_cost_exponent
     depth = np.log(gain * _most_revenue(rows) / (brake * rows.reliability_cost)) / (brake - gain)
     peak = np.exp(-depth)
@@ -28,7 +28,7 @@ def promising_time(rows: Rows) -> Array:
 
 
 def _deepest(rows: Rows, revenue: Array, needed: Array) -> Array:
-    """An x past which the bound stays below `needed`."""
+    """Give an x past which the bound stays below `needed`."""
     gain, brake = np.where(revenue > 0, rows.reliability_elasticity, 0), rows.reliability_cost_exponent
     scale = rows.reliability_cost
     # From this depth on, S₂λ^(−m) is at least twice the revenue and twice the known loss.
@@ -54,13 +54,13 @@ def _needed(rows: Rows, known_merit: Array, revenue: Array) -> Array:
 
 
 def latest_useful_time(rows: Rows, known_merit: Array) -> Array:
-    """A time after which development or testing alone costs too much to beat a known plan."""
+    """Give a time after which development or testing alone costs too much to beat a known plan."""
     revenue = _most_revenue(rows)
     return _latest(rows, revenue, _needed(rows, known_merit, revenue))
 
 
 def _bound_against(known: Plans) -> tuple[Array, Array]:
-    """A and the value to beat. Adding μ(X − X₀) to profit keeps the bound true, and tight where X₀ binds."""
+    """Give A and the value to beat. Adding μ(X − X₀) to profit keeps the bound true, and tight where X₀ binds."""
     binds = ("price" in known.structure.free) & (known.sales <= known.min_sales * (1 + _SLACK))
     subsidy = np.where(binds, np.maximum(1 / known.price_sensitivity - known.price, 0), 0)
     revenue = _most_revenue(known, subsidy)
@@ -68,7 +68,7 @@ def _bound_against(known: Plans) -> tuple[Array, Array]:
 
 
 def tightened_times(known: Plans) -> tuple[Array, Array]:
-    """The range of T at the known plan's W and p."""
+    """Give the range of T at the known plan's W and p."""
     revenue, needed = _bound_against(known)
     depth = np.zeros(len(known))
     for _ in range(_TIGHTENINGS):
@@ -81,7 +81,7 @@ def tightened_times(known: Plans) -> tuple[Array, Array]:
 
 
 def shortest_useful_warranty(known: Plans) -> Array:
-    """A warranty below which sales are too few to beat a known plan, whatever the release time."""
+    """Give a warranty below which sales are too few to beat a known plan, whatever the release time."""
     revenue, needed = _bound_against(known)
     gain, brake, scale = known.reliability_elasticity, known.reliability_cost_exponent, known.reliability_cost
     # The x at which the least A would do.

@@ -20,7 +20,7 @@ from releaseopt.solvers.reduced.rows import Rows
 
 
 def merit_scale(m: Plans) -> Array:
-    """What a difference in the objective is measured against."""
+    """Give what a difference in the objective is measured against."""
     if m.structure.objective == "time":
         return np.asarray(np.maximum(m.release_time, 1e-3 / m.detection_rate))
     scale = np.maximum(np.abs(m.profit), m.revenue) if m.structure.objective == "profit" else m.total_cost
@@ -45,7 +45,7 @@ def _within_limits(rows: Rows) -> tuple[Rows, Array]:
 
 
 def violation(m: Plans) -> Array:
-    """The larger relative miss of the two targets. It is infinite where the model has no meaning."""
+    """Give the larger relative miss of the two targets. It is infinite where the model has no meaning."""
     zero = debugging.share_at_zero(m)
     unreliable = (m.unreliability - 1e-14 * zero) / m.max_unreliability - 1
     unsold = np.where(m.min_sales > 0, 1 - m.sales / m.min_sales, 0)
@@ -64,7 +64,7 @@ def _results(found: Plans, known: Plans, missed: Array, settings: Settings) -> C
 
 
 def checked_search(known: Plans, seconds_each: float, settings: Settings) -> Columns:
-    """Results for `reduced` itself."""
+    """Check the search's own plans, and give them as the results of `reduced`."""
     results = _results(known, known, violation(known), settings)
     late = seconds_each > settings.time_limit
     results["claim"][:] = "limit" if late else "optimal"
@@ -79,7 +79,9 @@ def _fixed(rows: Rows, name: str) -> Array:
 
 
 def _best_at_release(found: Plans, missed: Array) -> Plans:
-    """The `time` objective leaves the other decisions loose, so they are now set for the most profit."""
+    """Set the other decisions for the most profit at the earliest release, since the `time` objective leaves them
+    loose.
+    """
     earliest = limits.earliest_release(limits.most_generous(found))
     times = np.where(missed <= FEASIBILITY, np.maximum(found.release_time, earliest), earliest)
     best = search(released_at(found, times))
@@ -88,7 +90,7 @@ def _best_at_release(found: Plans, missed: Array) -> Plans:
 
 
 def checked_attempts(known: Plans, attempts: Sequence[SolverResult], settings: Settings) -> Columns:
-    """Results for any other solver. No claim is passed on that the closed forms or `known` refute."""
+    """Check another solver's results. No claim is passed on that the closed forms or `known` refute."""
     stated = {
         name: np.array([a.decisions.get(name, held) for a, held in zip(attempts, _fixed(known, name), strict=True)])
         for name in DECISIONS

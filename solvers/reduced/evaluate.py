@@ -81,23 +81,23 @@ def priced(m: Unpriced, price: Array) -> Plans:
 
 
 def evaluate(rows: Rows) -> Plans:
-    """Every quantity, at the decisions that the rows hold."""
+    """Evaluate every quantity, at the decisions that the rows hold."""
     return priced(before_pricing(rows, rows.release_time), rows.price)
 
 
 def merit(m: Plans) -> Array:
-    """The objective, signed so that more is better."""
+    """Give the objective, signed so that more is better."""
     values = {"profit": m.profit, "cost": m.total_cost, "time": m.release_time}[m.structure.objective]
     return values if m.structure.objective == "profit" else -values
 
 
 def all_failures(rows: Rows) -> Array:
-    """m_f(∞)"""
+    """Give m_f(∞)."""
     return np.asarray(debugging.faults_removed(rows, 0) / rows.fix_probability)
 
 
 def decay(rows: Any, time: Expr) -> Expr:
-    """−ln S(t)^k"""
+    """Give −ln S(t)^k."""
     return debugging.efficiency(rows) * rows.curve.cumulative_hazard(rows, time)
 
 
@@ -106,7 +106,7 @@ def unreliability_at(rows: Rows, time: Array) -> Array:
 
 
 def decay_at_odds(rows: Rows, odds: Array) -> Array:
-    """The value of −ln S^k at which (1 − λ)/λ equals `odds`."""
+    """Give the value of −ln S^k at which (1 − λ)/λ equals `odds`."""
     zero = debugging.share_at_zero(rows)
     return np.asarray(np.log1p((1 - zero) / (1 / odds + zero)))
 
@@ -121,5 +121,5 @@ def odds_of(unreliability: Array) -> Array:
 
 
 def time_at(rows: Rows, unreliability: Array) -> Array:
-    """When λ first falls to a given value."""
+    """Give the time at which λ first falls to a given value."""
     return time_at_odds(rows, odds_of(unreliability))

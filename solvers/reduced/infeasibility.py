@@ -84,5 +84,5 @@ def _missed_targets(rows: Rows, unit: str) -> Iterator[tuple[int, str]]:
 
 
 def conflicts(rows: Rows, unit: str) -> dict[int, str]:
-    """A message for each infeasible row, with its cause and the changes that would make it feasible."""
+    """Give a message for each infeasible row, with its cause and the changes that would make it feasible."""
     return dict(_missed_targets(rows, unit)) | dict(_past_zero(rows, unit))

@@ -17,7 +17,7 @@ from releaseopt.solvers.reduced.start import Start
 
 @lru_cache(maxsize=256)
 def _program(structure: Structure, names: tuple[str, ...]) -> Program:
-    """This process's one model for the structure."""
+    """Give this process's one model for the structure."""
     return Program(build(structure, dict.fromkeys(names, 0.5)).model)
 
 
@@ -70,7 +70,7 @@ def jobs_for(start: Start, computed: bool, plain: bool) -> Iterator[Job]:
 
 
 def stated_decisions(start: Start, attempts: list[SolverResult]) -> list[SolverResult]:
-    """With a time that was held off zero put back."""
+    """Give the solver's results, with a time that was held off zero put back."""
     near_zero = (start.least_time * (1 + 1e-6) + 1e-9 * start.release_time_size).tolist()
     return [
         replace(attempt, decisions={**attempt.decisions, "release_time": earliest})

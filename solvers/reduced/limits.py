@@ -14,32 +14,32 @@ LATEST = 1e250  # no search goes past this time
 
 
 def most_generous(rows: Rows) -> Rows:
-    """The warranty and fix probability that make both targets easiest to meet."""
+    """Give the warranty and fix probability that make both targets easiest to meet."""
     return rows.having(warranty=rows.warranty_max, fix_probability=rows.fix_probability_max)
 
 
 def lowest_unreliability(rows: Rows) -> Array:
-    """λ at the latest release allowed, but not below the floor."""
+    """Give λ at the latest release allowed, but not below the floor."""
     latest = rows.release_time_max
     at_latest = np.where(np.isinf(latest), 0, unreliability_at(rows, latest))
     return np.asarray(np.fmax(at_latest, rows.unreliability_floor))
 
 
 def sales_surplus(rows: Rows, unreliability: Array | float) -> Array:
-    """ln(X/X₀) at the lowest price."""
+    """Give ln(X/X₀) at the lowest price."""
     log_demand = demand.log_demand(rows, np.log(unreliability))
     return np.asarray(demand.log_sales(rows, log_demand, rows.price_min) - np.log(rows.min_sales))
 
 
 def missed_targets(rows: Rows) -> tuple[Array, Array]:
-    """Where no plan meets λ₀, and where none meets X₀. The test is exact, since both targets are monotone."""
+    """Tell where no plan meets λ₀, and where none meets X₀. The test is exact, since both targets are monotone."""
     best = most_generous(rows)
     lowest = lowest_unreliability(best)
     return lowest > rows.max_unreliability * (1 + ROUNDING), sales_surplus(best, lowest) < -ROUNDING
 
 
 def unreliability_for_sales(rows: Rows) -> Array:
-    """The highest λ at which the sales target can be met."""
+    """Give the highest λ at which the sales target can be met."""
     surplus = sales_surplus(rows, 1.0)
     return np.where(surplus >= -ROUNDING, 1, np.exp(surplus / rows.reliability_elasticity))
 
@@ -53,24 +53,24 @@ def earliest_release(rows: Rows) -> Array:
 
 
 def unreliability_matters(rows: Rows) -> Array:
-    """Whether money depends on ln λ, or λ has a zero. If neither, λ may underflow without harm."""
+    """Tell whether money depends on ln λ, or λ has a zero. If neither, λ may underflow without harm."""
     priced_in = (rows.reliability_elasticity > 0) | (rows.reliability_cost > 0)
     return np.asarray(priced_in | (debugging.share_at_zero(rows) > 0))
 
 
 def best_unit_margin(rows: Rows, unit_cost: Array | float = 0.0) -> Array:
-    """The most that (P − unit cost) · X can be at λ = 1."""
+    """Give the most that (P − unit cost) · X can be at λ = 1."""
     price = np.clip(unit_cost + 1 / rows.price_sensitivity, *rows.limits("price"))
     return np.asarray((price - unit_cost) * np.exp(demand.log_sales(rows, demand.log_demand(rows, 0), price)))
 
 
 def reliable_time(rows: Rows) -> Array:
-    """The earliest release that meets λ₀."""
+    """Give the earliest release that meets λ₀."""
     return np.asarray(np.clip(time_at(rows, rows.max_unreliability), *rows.limits("release_time")))
 
 
 def selling_time(rows: Rows, price: Array) -> Array:
-    """When sales at a price first reach X₀."""
+    """Give the time at which sales at a price first reach X₀."""
     return time_at(rows, unreliability_for_sales(rows.having(price_min=price)))
 
 
@@ -79,7 +79,7 @@ def is_computable(rows: Rows, time: Array) -> Array:
 
 
 def warranty_for_sales(rows: Rows, time: Array, price: Array) -> Array:
-    """The W at which sales at a time and a price are just X₀."""
+    """Give the W at which sales at a time and a price are just X₀."""
     longest = rows.having(warranty=rows.warranty_max, price_min=price)
     surplus = sales_surplus(longest, np.maximum(unreliability_at(rows, time), 1e-300))
     return np.asarray(rows.warranty_max * np.exp(-surplus / rows.warranty_elasticity))
@@ -97,7 +97,7 @@ def warranty_range(rows: Rows) -> tuple[Array, Array]:
 
 
 def _probability_for(rows: Rows, unreliability: Array, time: Array) -> Array:
-    """The p at which λ has a given value at a given time. The decay −ln S^k is proportional to p."""
+    """Give the p at which λ has a given value at a given time. The decay −ln S^k is proportional to p."""
     best = most_generous(rows)
     return np.asarray(best.fix_probability * decay_at_odds(best, odds_of(unreliability)) / decay(best, time))
 
@@ -111,7 +111,7 @@ def fix_probability_range(rows: Rows) -> tuple[Array, Array]:
 
 
 def fix_probability_kinks(rows: Rows) -> list[Array]:
-    """Each p at which a target is just met, with T, W and P all at limits."""
+    """Give each p at which a target is just met, with T, W and P all at limits."""
     levels = [rows.max_unreliability] + [
         unreliability_for_sales(rows.having(warranty=warranty, price_min=price))
         for warranty in rows.limits("warranty")

@@ -58,7 +58,7 @@ def _updated(state: Array, step: Array, earlier_step: Array, fu: Array) -> Array
 
 
 def _polish(objectives: Objectives, owner: Array, points: Array, values: Array) -> Array:
-    """Brent's method from brackets of three points each. Gives the peaks and their values."""
+    """Run Brent's method from brackets of three points each, and give the peaks and their values."""
     low, x, high = points
     width = high - low
     # Nearer to a peak than this, rounding hides the way up.
@@ -81,7 +81,10 @@ def _polish(objectives: Objectives, owner: Array, points: Array, values: Array) 
 
 
 def _shares(cells: Array) -> tuple[Array, Array, Array]:
-    """Each problem's scan, end to end: whose each point is, its share of the range, and where each scan begins."""
+    """Lay the problems' scans end to end.
+
+    Gives each point's problem, its share of the range, and where each scan begins.
+    """
     counts = cells + 3
     first = np.cumsum(counts) - counts
     owner = np.repeat(np.arange(len(cells)), counts)
@@ -93,7 +96,7 @@ def _shares(cells: Array) -> tuple[Array, Array, Array]:
 
 
 def maximise(objectives: Objectives, spacing: Spacing, cells: Array) -> tuple[Array, Array]:
-    """Where each problem's objective is highest, and its value there. An end of the range wins a tie."""
+    """Find where each problem's objective is highest, and its value there. An end of the range wins a tie."""
     owner, shares, first = _shares(cells)
     points, scan, last = np.empty(len(owner)), np.empty(len(owner)), first + cells + 2
     for start in range(0, len(owner), _SLAB):

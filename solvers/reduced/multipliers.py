@@ -12,7 +12,7 @@ _STEP = 1e-20
 
 
 def log_slopes(optimum: Rows, name: str) -> tuple[Array, Array, Array]:
-    """The change in merit, ln X and ln λ per unit of ln(name), exact by a complex step."""
+    """Give the change in merit, ln X and ln λ per unit of ln(name), exact by a complex step."""
     moved = evaluate(optimum.having(**{name: getattr(optimum, name) * (1 + _STEP * 1j)}))
     return np.imag(merit(moved)) / _STEP, moved.log_sales.imag / _STEP, moved.log_unreliability.imag / _STEP
 
@@ -26,7 +26,7 @@ def _inside(optimum: Rows, name: str) -> Array:
 
 
 def multipliers(optimum: Plans) -> tuple[Array, Array]:
-    """The merit gained per unit of ln X₀ given up, and per unit of ln λ₀ allowed."""
+    """Give the merit gained per unit of ln X₀ given up, and per unit of ln λ₀ allowed."""
     # The paper's λ is a difference, so near zero it has few digits, and sales inherit that.
     noise = 1e-14 * debugging.share_at_zero(optimum)
     sales_noise = optimum.reliability_elasticity * noise / np.maximum(optimum.unreliability, 1e-300)

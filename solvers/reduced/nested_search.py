@@ -30,7 +30,7 @@ def version(settings: Settings) -> str:
 
 
 def density_for(settings: Settings) -> float:
-    """How many times denser than by default the scans are."""
+    """Tell how many times denser than by default the scans are."""
     options = dict(settings.options)
     points = options.pop("scan_points", SCAN_POINTS)
     if options or not isinstance(points, int) or not SCAN_POINTS <= points <= MOST_SCAN_POINTS:
@@ -51,7 +51,7 @@ class _Best:
     fix_probability: Array
 
     def offer(self, index: Array, other: "_Best") -> None:
-        """An earlier offer wins a tie."""
+        """Keep each offered plan that beats the best so far. An earlier offer wins a tie."""
         held = np.nan_to_num(self.merit[index], nan=-np.inf)
         better = other.merit > held + _TIE * np.abs(other.merit)
         for name, values in vars(self).items():
@@ -131,7 +131,7 @@ def _outer(
 
 
 def _along_time_limits(rows: Rows, shortest: Array, best: _Best, density: float) -> None:
-    """The edges on which T is the earliest or the latest allowed, and W is free."""
+    """Search the edges on which T is the earliest or the latest allowed, and W is free."""
     for time in (limits.reliable_time(rows), rows.release_time_max):
         meaningful = np.isfinite(time) & limits.is_computable(rows, time)
         low = np.maximum(limits.warranty_for_sales(rows, time, rows.price_min), shortest)
@@ -142,7 +142,7 @@ def _along_time_limits(rows: Rows, shortest: Array, best: _Best, density: float)
 
 
 def _along_ridges(rows: Rows, shortest: Array, best: _Best, density: float) -> None:
-    """The edges on which W just meets X₀, at the lowest or the highest price allowed."""
+    """Search the edges on which W just meets X₀, at the lowest or the highest price allowed."""
     longest, earliest = rows.having(warranty=rows.warranty_max, warranty_min=shortest), limits.reliable_time(rows)
     latest = bound_tightening.latest_useful_time(longest, best.merit)
     for price in (rows.price_min, rows.price_max)[: 1 + ("price" in rows.structure.free)]:
@@ -176,14 +176,14 @@ def _over_warranty(rows: Rows, density: float) -> _Best:
 
 
 def released_at(rows: Rows, release_time: Array) -> Rows:
-    """The problem that is left once the release time is settled: the most profit at that time."""
+    """Give the problem that is left once the release time is settled: the most profit at that time."""
     free = tuple(name for name in rows.structure.free if name != "release_time")
     times = dict.fromkeys(("release_time", "release_time_min", "release_time_max"), release_time)
     return rows.inputs().having(structure=replace(rows.structure, objective="profit", free=free), **times)
 
 
 def search(rows: Rows, density: float = 1.0) -> Plans:
-    """The best plan of each feasible row."""
+    """Give the best plan of each feasible row."""
     rows = problem = rows.inputs()
     if rows.structure.objective == "time":
         problem = released_at(rows, limits.earliest_release(limits.most_generous(rows)))

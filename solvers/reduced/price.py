@@ -21,7 +21,7 @@ def _tree_by_iteration(u: Array) -> Array:
 
 
 def _tree_function(u: Array) -> Array:
-    """−W₀(−u) for u in [0, 1/e]. SciPy's Lambert W would double the start-up time of `solve`."""
+    """Give −W₀(−u) for u in [0, 1/e]. SciPy's Lambert W would double the start-up time of `solve`."""
     root = u * (1 + u * (1 + u * (3 / 2 + u * (8 / 3 + u * (125 / 24 + u * (54 / 5 + u * (16807 / 720)))))))
     if (far := u > _SERIES_EXACT_BELOW).any():
         root[far] = _tree_by_iteration(u[far])

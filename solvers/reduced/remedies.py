@@ -17,7 +17,7 @@ _ABOVE_FLOOR = 100
 
 
 def limit_name(rows: Rows, decision: str, side: str) -> str:
-    """The name that a user changes to move a decision's limit: the decision's own, if it is fixed."""
+    """Give the name that a user changes to move a decision's limit: the decision's own, if it is fixed."""
     return f"{decision}_{side}" if decision in rows.structure.free else decision
 
 
@@ -34,7 +34,7 @@ def _is_feasible(rows: Rows) -> Array:
 
 
 def _candidates(rows: Rows, unit: str, digits: int) -> Iterator[tuple[Array, Callable[[int], str]]]:
-    """For each kind of remedy, the rows in which it works, and a function that words it for a row."""
+    """Yield for each kind of remedy the rows in which it works, and a function that words it for a row."""
     best = limits.most_generous(rows)
     unreliable, unsold = limits.missed_targets(rows)
     least, needed = _ABOVE_FLOOR * rows.unreliability_floor, limits.needed_unreliability(best)
@@ -62,7 +62,7 @@ def _candidates(rows: Rows, unit: str, digits: int) -> Iterator[tuple[Array, Cal
 
 
 def remedies(rows: Rows, unit: str) -> list[list[str]]:
-    """For each row, the alternative changes of which any one is enough. A row that misses no target has none."""
+    """List for each row the changes of which any one is enough. A row that misses no target has none."""
     found: list[list[str]] = [[] for _ in range(len(rows))]
     misses = np.logical_or(*limits.missed_targets(rows))
     for forms in zip(*(_candidates(rows, unit, digits) for digits in _DIGITS), strict=True):

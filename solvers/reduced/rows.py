@@ -74,12 +74,12 @@ class Rows:
         return self.having(**{name: values[index] for name, values in self.arrays.items()})
 
     def as_keywords(self, kind: type["Rows"], **changes: Any) -> dict[str, Any]:
-        """The fields that `kind` has."""
+        """Give the fields that `kind` has."""
         held = vars(self)
         return (held if type(self) is kind else {name: held[name] for name in kind.__dataclass_fields__}) | changes
 
     def inputs(self) -> "Rows":
-        """Without what a subclass adds."""
+        """Give the rows without what a subclass adds."""
         return Rows(**self.as_keywords(Rows))
 
     def limits(self, decision: str) -> tuple[Array, Array]:

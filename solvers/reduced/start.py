@@ -29,7 +29,7 @@ class Start(Plans):
 
 
 def plain_start(rows: Rows) -> Plans:
-    """T = 1/b and P = 1/β₁ within their limits, and the middle of the ranges of W and p."""
+    """Give t = 1/b and P = 1/β₁ within their limits, and the middle of the ranges of W and p."""
     guess = rows.having(
         release_time=np.clip(1 / rows.detection_rate, *rows.limits("release_time")),
         price=np.clip(1 / rows.price_sensitivity, *rows.limits("price")),
@@ -43,7 +43,7 @@ def plain_start(rows: Rows) -> Plans:
 
 
 def _objective_size(m: Plans, time_size: Array) -> Array:
-    """The part of the objective that the decisions can move. A large constant would hide the rest."""
+    """Give the part of the objective that the decisions can move. A large constant would hide the rest."""
     if m.structure.objective == "time":
         return time_size
     moves_sales = (m.reliability_elasticity > 0) | bool({"price", "warranty"} & set(m.structure.free))
@@ -53,7 +53,7 @@ def _objective_size(m: Plans, time_size: Array) -> Array:
 
 
 def _least_time(rows: Rows) -> Array:
-    """So early that it changes nothing, though not so early that (bT)^(−c) overflows."""
+    """Give a time so early that it changes nothing, though not so early that (bT)^(−c) overflows."""
     barely = np.maximum(1e-10, 10 ** (-100 / rows.shape)) / rows.detection_rate
     return np.asarray(np.minimum(barely, time_at_odds(rows, np.full(len(rows), 1e-9))))
 

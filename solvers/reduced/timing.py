@@ -34,7 +34,7 @@ def _warped(rows: Rows, time: Array) -> Array:
 def best_time(
     rows: Rows, earliest: Array, latest: Array, density: float, ridge_price: Array | None = None
 ) -> tuple[Array, Array]:
-    """The best time of each row, and its merit. On a ridge, W is the one that just meets X₀ at that price."""
+    """Give the best time of each row, and its merit. On a ridge, W is the one that just meets X₀ at that price."""
     low = _warped(rows, earliest)
     span = _warped(rows, latest) - low
     cells = np.ceil(density * np.clip(np.nan_to_num(span) / _CELL, *_CELLS)).astype(int)

@@ -37,7 +37,7 @@ def _reaches_zero(rows: Rows) -> Array:
 
 
 def _leading_margin(rows: Rows) -> Array:
-    """The coefficient of λ^(−γ₁) in profit as λ → 0. Claims count only if δ = 1 and faults are left."""
+    """Give the coefficient of λ^(−γ₁) in profit as λ → 0. Claims count only if δ = 1 and faults are left."""
     margins = []
     for warranty in rows.limits("warranty"):
         m = limits.most_generous(rows).having(warranty=warranty)
@@ -61,7 +61,7 @@ def _diverges(rows: Rows) -> Array:
 
 
 def _may_be_better_below_floor(found: Plans) -> Array:
-    """Whether an optimistic bound on profit, where the search cannot go, beats the plan found."""
+    """Tell whether an optimistic bound on profit, where the search cannot go, beats the plan found."""
     m = limits.most_generous(found)
     gain, brake, scale = m.reliability_elasticity, m.reliability_cost_exponent, m.reliability_cost
     revenue, floor = limits.best_unit_margin(m), m.unreliability_floor
@@ -76,14 +76,14 @@ def _may_be_better_below_floor(found: Plans) -> Array:
 
 
 def unbounded_verdicts(found: Plans) -> dict[int, tuple[str, str]]:
-    """A status and message for each row whose search, by `reduced`, did not end at a true optimum."""
+    """Give a status and message for each row whose search, by `reduced`, did not end at a true optimum."""
     if found.structure.objective == "time":
         found = evaluate(released_at(found, found.release_time))
     free_testing = found.testing_cost_rate == 0
-    endless = np.isinf(found.release_time_max) & free_testing
+    never_stops = np.isinf(found.release_time_max) & free_testing
     could_go_on = (found.release_time < found.release_time_max) | (found.fix_probability < found.fix_probability_max)
     matters = limits.unreliability_matters(found)
-    at_floor = (found.unreliability <= 1.01 * found.unreliability_floor) & could_go_on & (matters | endless)
+    at_floor = (found.unreliability <= 1.01 * found.unreliability_floor) & could_go_on & (matters | never_stops)
     never_stops = (
         _reaches_zero(found)
         & (found.reliability_cost == 0)

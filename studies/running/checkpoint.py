@@ -33,7 +33,10 @@ def _table(content: Any) -> Any:
 
 class Checkpoint:
     def __init__(self, out: Path, record: dict[str, Any], resume: bool, upgrade: Callable[[Any], Any]) -> None:
-        """`upgrade` gives a part that an earlier release saved the columns of this one."""
+        """Name the checkpoint of `out`.
+
+        `upgrade` gives a part that an earlier release saved the columns of this one.
+        """
         self.folder = checkpoint_path(out)
         self.rows = 0
         self.worded: set[str] = set()  # the mixed columns that hold a word
@@ -141,7 +144,7 @@ class Checkpoint:
         return (self._upgrade(_table(part.read_bytes())) for part in self._parts)
 
     def pieces(self, without: Sequence[str] = ()) -> Iterator[Any]:
-        """All saved rows, in pieces of one size however they were saved, so that the file is the same."""
+        """Give all saved rows, in pieces of one size however they were saved, so that the file is the same."""
         held: list[Any] = []
         for part in self.parts():
             held.append(part.drop_columns(without))

@@ -27,7 +27,7 @@ class InProcess:
         return lambda: solve_columns(columns, settings)
 
     def close(self) -> None:
-        """There is nothing to release."""
+        """Do nothing, as there is nothing to release."""
 
 
 class Processes(InProcess):

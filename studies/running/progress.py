@@ -30,7 +30,7 @@ class _Bar:
 
 
 def notebook_progress() -> Callable[[int, int], None] | None:
-    """None anywhere but in a Jupyter kernel."""
+    """Give a function that shows progress in a Jupyter kernel, or None anywhere else."""
     ipython = sys.modules.get("IPython")
     if ipython is None or not hasattr(ipython.get_ipython(), "kernel"):
         return None

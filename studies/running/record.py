@@ -33,7 +33,10 @@ def grid_source(vary: Mapping[str, list[Any]]) -> dict[str, Any]:
 
 
 def _fault_source(fitted: Fitted) -> dict[str, Any]:
-    """One file gives other histories under other reading options, so the history has a hash of its own."""
+    """Describe the fault file that a case was fitted to.
+
+    One file gives other histories under other reading options, so the history has a hash of its own.
+    """
     faults = fitted.faults
     history = json.dumps([each.astype(float).tolist() for each in (faults.times, faults.counts, faults.hits)])
     return {
@@ -81,7 +84,10 @@ def make_record(
 
 
 def differences(saved: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
-    """What would change the results. Versions may differ, so that an upgrade does not lose a checkpoint."""
+    """List the differences that would change the results.
+
+    Versions may differ, so that an upgrade loses no checkpoint.
+    """
     changed = ["the input table"] if saved["input"]["sha256"] != now["input"]["sha256"] else []
     if refitted := _fault_differences(saved.get("faults", {}), now.get("faults", {})):
         return changed + refitted  # the fitted numbers differ too, but are not the cause

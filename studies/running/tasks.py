@@ -56,7 +56,7 @@ class Solved:
 
 
 def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Array:
-    """Each scenario's share of a task, which is about half a second of work."""
+    """Give each scenario's share of a task, which is about half a second of work."""
     outer = np.isnan(columns["warranty"]).astype(int) + np.isnan(columns["fix_probability"])
     search = float(_OUTER_SEARCH_COST) ** outer / ROWS_PER_TASK
     solve, nested = 1 / solver_module(settings.solver).ROWS_PER_TASK, outer == 2
@@ -124,7 +124,7 @@ def _tasks(blocks: Iterable[Scenarios], settings: Settings) -> Iterator[tuple[Sc
 def solve_stream(
     blocks: Iterator[Scenarios], total: int, settings: Settings, workers: Workers, done: int = 0
 ) -> Generator[Solved]:
-    """Results in input order. Only a few tasks per worker are held at once."""
+    """Solve scenarios, and yield their results in input order. Only a few tasks per worker are held at once."""
     if workers.progress:
         workers.progress(done, total)  # now, as workers take seconds to start
     solver_version(settings)
@@ -153,7 +153,7 @@ def solve_stream(
 
 
 def solve_all(columns: Columns, settings: Settings, workers: Workers) -> Columns:
-    """Results for scenarios that a study has made. One that breaks a rule is `invalid`."""
+    """Solve scenarios that a study has made. One that breaks a rule is `invalid`."""
     problems = {row: f"{name}: {text}" for row, name, text in breaches(columns)}
     stream = solve_stream(iter([Scenarios(columns, problems, {})]), len(columns["curve"]), settings, workers)
     return joined([solved.results for solved in stream])

@@ -36,7 +36,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 @contextmanager
 def _ctrl_c_held() -> Iterator[None]:
-    """A process that this thread starts is deaf to Ctrl-C from birth, long before it can run `_become_worker`."""
+    """Block Ctrl-C, so that a process which this thread starts ignores it long before it can run `_become_worker`."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -69,7 +69,7 @@ def _load(solver: str) -> None:
 
 
 def _packed(columns: Columns) -> Columns:
-    """Most columns hold one value throughout, and that is sent once."""
+    """Shorten each column that holds one value throughout, so that it is sent once."""
 
     def is_constant(values: Any) -> bool:
         bits = values if values.dtype == object else values.view(np.int64)

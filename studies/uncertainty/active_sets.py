@@ -51,7 +51,7 @@ def _change(before: str, after: str) -> str:
 def active_set_changes(
     case: Case, numbers: list[Number], state: str, reach: float, settings: Settings, workers: Workers
 ) -> list[str]:
-    """For each number, where on either side the state changes."""
+    """Say for each number where, on either side of it, the active set changes."""
     both = numbers * 2
     values = np.array([each.value for each in both])
     near, far = values.copy(), either_side(numbers, reach)

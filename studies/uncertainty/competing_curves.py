@@ -41,7 +41,7 @@ def _rival(done: Calibration, fit: Fit) -> CompetingPlan | None:
 
 
 def best_alone(done: Calibration, plan: Plan) -> CompetingPlan | None:
-    """Beside an averaged plan, that of the curve which fits best, if it releases at another time."""
+    """Give beside an averaged plan, that of the curve which fits best, if it releases at another time."""
     if not done.posterior or plan.status != "optimal" or not done.fits[0].usable:
         return None
     rival = _rival(done, done.fits[0])
@@ -49,7 +49,7 @@ def best_alone(done: Calibration, plan: Plan) -> CompetingPlan | None:
 
 
 def competing_plans(done: Calibration, plan: Plan) -> list[CompetingPlan]:
-    """The chosen curve and then the others, or none if their plans agree."""
+    """Give the chosen curve and then the others, or none if their plans agree."""
     if done.posterior:
         return []
     best, *others = done.fits

@@ -51,7 +51,7 @@ def _located(solve: Callable[[Array], Array], values: Array, outputs: Array, noi
 
 
 def find_jumps(solve: Solve, values: Array, outputs: Array, noise: Array) -> dict[int, Jump]:
-    """The jump, by the position of each number that has one.
+    """Find the jumps in the outputs, by the position of each number that has one.
 
     `values` has a row for each number: its lower value, its own and its higher one. `outputs` has the outputs at
     those, along a third axis. A change of an output by less than its `noise` is the solver's.

@@ -32,7 +32,7 @@ class Number:
     shapes: bool  # the model was built from its value, so the model's slope in it is not the whole effect
 
     def moved(self, share: float) -> float:
-        """Up or down by a share of its size, within its domain. A whole number moves by at least 1."""
+        """Move the value up or down by a share of its size, within its domain. A whole number moves by at least 1."""
         domain, moved = self.domain, self.value * (1 + (share if self.value >= 0 else -share))
         if self.whole:
             moved = self.value + math.copysign(max(1, round(abs(self.value * share))), share)
@@ -54,7 +54,7 @@ def _form(case: Case, name: str, value: float) -> str | None:
 
 
 def _counts(case: Case, name: str, value: float) -> bool:
-    """Whether an extension uses a Param as a count, though its domain does not say so."""
+    """Tell whether an extension uses a Param as a count, though its domain does not say so."""
     if name in PARAMETERS or value != round(value):
         return False
     below, here, above, next_one = (_form(case, name, value + step) for step in (-0.25, 0, 0.25, 1))
@@ -62,7 +62,7 @@ def _counts(case: Case, name: str, value: float) -> bool:
 
 
 def _oversized(case: Case) -> dict[str, list[str]]:
-    """The indexed Params, with their members, that are left out so that at most MOST_MEMBERS remain."""
+    """Give the indexed Params, with their members, that are left out so that at most MOST_MEMBERS remain."""
     members = defaultdict(list)
     for name in filter(is_member, additions_of(case).names):
         members[re.sub(r"\[.*?\]", "", name)].append(name)
@@ -72,7 +72,7 @@ def _oversized(case: Case) -> dict[str, list[str]]:
 
 
 def omitted_params(case: Case) -> list[str]:
-    """Sentences on those of an extension's Params that `numbers_in` leaves out."""
+    """Give sentences on those of an extension's Params that `numbers_in` leaves out."""
     if not additions_of(case).extensions:
         return []
     from releaseopt.cases.building import immutable_params
@@ -104,7 +104,7 @@ def numbers_in(case: Case) -> list[Number]:
 
 
 def one_at_a_time(case: Case, numbers: list[Number], values: Array) -> Columns:
-    """A scenario for each number, in which it alone has another value."""
+    """Give a scenario for each number, in which it alone has another value."""
     columns = columns_of(case, len(numbers))
     for row, number in enumerate(numbers):
         columns.setdefault(number.name, blank(len(numbers), float))[row] = values[row]
@@ -112,7 +112,7 @@ def one_at_a_time(case: Case, numbers: list[Number], values: Array) -> Columns:
 
 
 def either_side(numbers: list[Number], share: float) -> Array:
-    """All the lower values, then all the higher ones."""
+    """Give all the lower values, then all the higher ones."""
     return np.array([each.moved(side * share) for side in (-1, 1) for each in numbers])
 
 

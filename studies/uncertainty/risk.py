@@ -61,7 +61,7 @@ class Risk(Shown):
     safe_release_time: float | None
     cost_of_caution: float | None
     notes: list[str]
-    table: Any = field(repr=False, compare=False)
+    table: pd.DataFrame = field(repr=False, compare=False)
     curve_is_known: bool = True  # whether every draw has `curve`, or the draws are from all the nine
     solver: str = QUICK  # of the draws; an averaged plan has another, in plan.solver
 
@@ -101,7 +101,7 @@ class Sampling:
 
 
 def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[float | None, list[str]]:
-    """What is given up, on the fitted curve, by not releasing before the safe time."""
+    """Give what is given up, on the fitted curve, by not releasing before the safe time."""
     assert plan.release_time is not None
     if safe <= plan.release_time * (1 + 1e-9):
         return 0.0, []
@@ -117,7 +117,7 @@ def _caution(case: Case, plan: Plan, safe: float, settings: Settings) -> tuple[f
 
 
 def _intervals(plans: Columns, curves: Array | None, level: float) -> dict[str, tuple[float, float]]:
-    """Central intervals. With the curve unknown, they also reach the early end of each plausible curve's own.
+    """Give central intervals. With the curve unknown, they also reach the early end of each plausible curve's own.
 
     Most of the nine curves have a long tail, so together they outvote one under which faults soon stop, although
     the data can seldom tell them apart.

@@ -15,7 +15,7 @@ _OF_RELIABILITY = ("unreliability", "reliability", "failure_intensity")
 
 
 def reliability_targets(case: Case) -> dict[str, float]:
-    """Those that are on. λ₀ = 1 asks for nothing, and is named only where there is no other."""
+    """Give the reliability targets that are on. λ₀ = 1 asks for nothing, and is named only where there is no other."""
     targets = {name: getattr(case, name) for name, quantity in TARGETS.items() if quantity in _OF_RELIABILITY}
     given = {name: value for name, value in targets.items() if value is not None}
     return {name: value for name, value in given.items() if (name, value) != ("max_unreliability", 1)} or given
@@ -37,7 +37,7 @@ def _hold(values: Mapping[str, float], m: Any) -> None:
 
 
 def released_later(case: Case, plan: Plan, time: float) -> Case:
-    """No release before `time`, which is safe only while the decisions that reliability depends on stay the plan's."""
+    """Give the case with no release before `time`, and with the plan's decisions on which reliability depends held."""
     later = case.replace(
         release_time=FREE if case.release_time == FREE else time, release_time_min=time, release_time_max=None
     )

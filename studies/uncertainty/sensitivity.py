@@ -43,7 +43,7 @@ _OBJECTIVE_NOISE, _DECISION_NOISE = 1e-6, 1e-4  # relative
 
 
 def _envelope(case: Case, plan: Plan, numbers: list[Number], measure: str) -> Array:
-    """The measure's slope in each number, times that number's size. NaN where the theorem does not give it."""
+    """Give the measure's slope in each number, times that number's size. NaN where the theorem does not give it."""
     with np.errstate(all="ignore"):
         slopes = evaluator(case).slopes(plan, [each.name for each in numbers]) if plan.details.goal == measure else {}
     return np.array(
@@ -52,7 +52,10 @@ def _envelope(case: Case, plan: Plan, numbers: list[Number], measure: str) -> Ar
 
 
 def _is_no_target(number: Number) -> bool:
-    """λ₀ = 1 asks for nothing. A step down from it may bind at once, and would measure a target that is not there."""
+    """Tell whether a number is λ₀ = 1.
+
+    λ₀ = 1 asks for nothing. A step down from it may bind at once, and would measure a target that is not there.
+    """
     return (number.name, number.value) == ("max_unreliability", 1)
 
 
@@ -61,7 +64,10 @@ def _sides(results: Columns, name: str) -> Array:
 
 
 def _noise(case: Case, plan: Plan, outputs: list[str]) -> Array:
-    """For each output, a change that may be only the solver's. The objective is found more exactly than decisions."""
+    """Give for each output a change that may be only the solver's.
+
+    The objective is found more exactly than decisions.
+    """
     noise = {name: max(_DECISION_NOISE * abs(getattr(plan, name) or 0), 1e-6) for name in outputs}
     goal = measure_of(case, plan)
     if goal not in DECISIONS:
@@ -73,7 +79,7 @@ def _noise(case: Case, plan: Plan, outputs: list[str]) -> Array:
 def _resolved(
     case: Case, plan: Plan, numbers: list[Number], outputs: list[str], settings: Settings, workers: Workers
 ) -> tuple[Columns, dict[int, Jump]]:
-    """The same by finite differences, taken on one side where the other has a kink, a jump or no plan.
+    """Give the slopes by finite differences, taken on one side where the other has a kink, a jump or no plan.
 
     Also gives the jumps, by the position of the number. An output that jumps has no slope.
     """
@@ -133,7 +139,9 @@ def _remark(number: Number, plan: Plan, differs: bool) -> str:
     return "the slope changes here: envelope and re-solving differ" if differs else ""
 
 
-def elasticities(case: Case, settings: Settings, workers: Workers, swing: float, without: Collection[str] = ()) -> Any:
+def elasticities(
+    case: Case, settings: Settings, workers: Workers, swing: float, without: Collection[str] = ()
+) -> pd.DataFrame:
     require_swing(swing)
     plan = solve_case(case, settings)
     require_plan(plan)
@@ -196,8 +204,8 @@ def sensitivity(
     time_limit: float = TIME_LIMIT,
     options: Mapping[str, Any] | None = None,
     executable: str | os.PathLike[str] | None = None,
-) -> Any:
-    """A DataFrame of elasticities, and of profits at ±`swing`, with a row per number in the case.
+) -> pd.DataFrame:
+    """Give a DataFrame of elasticities, and of profits at ±`swing`, with a row per number in the case.
 
     With `sobol`, which maps names to (low, high), it gives Sobol' indices over those ranges instead.
     A case that `reduced` cannot take gets a solver that can, and `attrs["solver"]` names the one that ran.

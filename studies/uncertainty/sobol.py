@@ -50,8 +50,11 @@ def _checked(case: Case, ranges: list[tuple[str, Any]]) -> dict[str, list[float]
     return checked
 
 
-def _indices(problem: dict[str, Any], output: str, values: Array, seed: int) -> Any:
-    """`values` has a row per sample, which holds all the points that are derived from it."""
+def _indices(problem: dict[str, Any], output: str, values: Array, seed: int) -> pd.DataFrame:
+    """Compute one output's indices.
+
+    `values` has a row per sample, which holds all the points that are derived from it.
+    """
     from SALib.analyze.sobol import analyze
 
     numbers = np.full((len(_INDICES), problem["num_vars"]), np.nan)
@@ -83,8 +86,11 @@ def _region(names: list[str], points: Array, results: Columns, complete: Array, 
 
 def sobol_indices(
     case: Case, ranges: list[tuple[str, Any]], samples: int, seed: int, settings: Settings, workers: Workers
-) -> Any:
-    """Inputs are independent and uniform, whole numbers too. Intervals are SALib's 95% bootstrap ones."""
+) -> pd.DataFrame:
+    """Estimate Sobol' indices over the ranges.
+
+    Inputs are independent and uniform, whole numbers too. Intervals are SALib's 95% bootstrap ones.
+    """
     bounds = _checked(case, ranges)
     require_between("--samples", samples, _LEAST_SAMPLES, MOST_POINTS // (len(bounds) + 2))
     require_between("--seed", seed, 0, 2**32 - 2)

@@ -14,6 +14,7 @@ from releaseopt import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.bootstrap import refitted_draws
 from releaseopt.fitting.calibrate import calibration
+from releaseopt.fitting.estimation.estimate import estimate_beginnings
 from releaseopt.fitting.fit import fit_curves
 from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES
 from releaseopt.model.parameters.schema import PARAMETERS
@@ -187,8 +188,8 @@ def test_an_endless_curve_counts_the_fixes_that_work():
 
 def test_beginnings_are_refitted_as_they_would_be_alone():
     fit = one(TANDEM, "gamma")
-    for length, head in zip((16, 19), fit.refitted(TANDEM, "mle", np.array([16, 19])), strict=True):
-        assert head.estimates == pytest.approx(one(TANDEM.first(length), "gamma").estimates, rel=5e-3)
+    for length, head in zip((16, 19), estimate_beginnings(fit.process, "mle", TANDEM, np.array([16, 19])), strict=True):
+        assert head == pytest.approx(one(TANDEM.first(length), "gamma").estimates, rel=5e-3)
 
 
 @settings(max_examples=6, deadline=None, derandomize=True)

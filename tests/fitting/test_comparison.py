@@ -64,7 +64,7 @@ def test_a_long_history_is_refitted_ten_times(count):
     times = -np.log1p(-0.97 * np.sort(np.random.default_rng(1).random(count)))
     total, block = 0, count // 20
     for rows in range(count // 2, count, block):
-        a, b, _ = fit_curves(timed(times[:rows]), "exponential", "mle")[0].values
+        a, b = fit_curves(timed(times[:rows]), "exponential", "mle")[0].estimates
         later = times[rows : rows + block]
         total += np.log(a * b * np.exp(-b * later)).sum() - a * (np.exp(-b * times[rows - 1]) - np.exp(-b * later[-1]))
     found = fit(timed(times), "exponential", prequential=True)["prequential_log_likelihood"][0]

@@ -18,7 +18,7 @@ from releaseopt.scripts.main import COMMANDS, application
 from releaseopt.scripts.printing import say, say_table
 from releaseopt.solvers.interface import Settings
 from releaseopt.studies.batch import solve_table
-from releaseopt.studies.running import tasks as tasks
+from releaseopt.studies.running import tasks
 from releaseopt.studies.sweep import grid_table
 from support import TANDEM, run_here
 

@@ -9,7 +9,7 @@ import pytest
 
 from releaseopt import InputError, solve
 from releaseopt.solvers.interface import Settings, SolverResult
-from releaseopt.solvers.reduced import search as reduced
+from releaseopt.solvers.reduced import nested_search as reduced
 from releaseopt.solvers.reduced.check import checked_attempts
 from releaseopt.solvers.reduced.rows import rows_of
 from releaseopt.solvers.registry import SOLVERS

@@ -20,8 +20,8 @@ BATCH = ["batch", "in.csv", "--out", "out.csv"]
 # The command, with less waiting before a silent worker is taken to hang.
 IMPATIENT = """
 from releaseopt.scripts.main import main
-from releaseopt.studies.running import worker as lane
-lane.GRACE_SECONDS /= 3
+from releaseopt.studies.running import worker
+worker.GRACE_SECONDS /= 3
 main()
 """
 SCENARIOS = pd.DataFrame({"market_size": np.linspace(1e5, 2e5, 2_000)})

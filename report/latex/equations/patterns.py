@@ -13,7 +13,7 @@ _MOST_TERMS = 60
 
 
 def _guessed(before: Tree, last: Tree, index: float, letter: str) -> Tree:
-    """Numbers that differ are taken to lie on a line. None if the shapes differ."""
+    """Guess a formula for two trees whose numbers lie on a line, or give None if their shapes differ."""
     if before == last:
         return last
     if isinstance(before, float) and isinstance(last, float):
@@ -35,7 +35,7 @@ def _same(one: Tree, other: Tree) -> bool:
 
 
 def general(trees: Sequence[Tree], last: float, letter: str) -> tuple[Tree, int]:
-    """A formula in the letter, and how many trees it gives, counting back from the last, whose index is `last`."""
+    """Give a formula in the letter, and how many trees it gives, counting back from the last, whose index is `last`."""
     formula = _guessed(trees[-2], trees[-1], last, letter) if len(trees) >= LEAST_RUN else None
     if formula is None:
         return None, 0
@@ -54,7 +54,7 @@ def _index_in(term: Tree) -> float | None:
 
 
 def summed(tree: Tree) -> Tree:
-    """Runs of like terms go under a sigma. A sum that is still very long keeps its ends."""
+    """Put runs of like terms under a sigma. A sum that is still very long keeps its ends."""
     terms, done = list(parts(tree, "+")), []
     while terms:
         last = _index_in(terms[-1]) if len(terms) >= LEAST_RUN else None

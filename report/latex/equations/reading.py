@@ -51,7 +51,10 @@ class Reader:
         self.time: Any = None  # the Var that stands for t in a function's definition
 
     def symbol(self, component: Any) -> str:
-        """Other people's names are set in another face, so that none can pass for one of our symbols."""
+        """Give a component's symbol.
+
+        Other people's names are set in another face, so that none can pass for one of ours.
+        """
         is_ours = component.name in self.ours and component.name in symbols.OURS
         return symbols.OURS[component.name] if is_ours else rf"\textsf{{{escaped(component.name)}}}"
 
@@ -65,7 +68,7 @@ class Reader:
         return self._tree(node)
 
     def spelled_out(self, node: Any) -> Tree:
-        """Without the name that the expression as a whole goes by."""
+        """Read an expression without the name that it goes by as a whole."""
         self._annotations.pop(id(node), None)
         return self.read(node)
 

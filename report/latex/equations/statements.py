@@ -31,7 +31,7 @@ class Statement:
 
 
 def _over_members(component: Any, relation: Callable[[Any], Tree], members: list[Any]) -> list[Statement]:
-    """Once for all the members that follow one formula, and else the first few."""
+    """State a relation once for all the members that follow one formula, and else for the first few."""
     formula, count, indices = None, 0, [each.index() for each in members]
     if component.is_indexed() and members and all(isinstance(each, int) for each in indices):
         first, last = indices[0], indices[-1]
@@ -93,7 +93,7 @@ class Statements:
                 yield Statement(("=", ("call", name, "t"), reader.spelled_out(formula)))
 
     def with_efficiency(self, tree: Tree) -> Tree:
-        """k in place of p(1 − ε)."""
+        """Write k in place of p(1 − ε)."""
         both = parts(self.efficiency, "*")
 
         def shortened(part: Tree) -> Tree:
@@ -119,7 +119,7 @@ class Statements:
         return operation, *sides
 
     def _definitions(self) -> list[Statement]:
-        """Those that a plan reports, and those that anything printed refers to."""
+        """State the Expressions that a plan reports, and those that anything printed refers to."""
         reader, done = self.reader, dict[str, list[Statement]]()
         every = list(self.model.component_objects(pyo.Expression, active=True))
 

@@ -18,7 +18,7 @@ def is_a(tree: Tree, operation: str) -> bool:
 
 
 def parts(tree: Tree, operation: str) -> tuple[Tree, ...]:
-    """The terms of a sum or the factors of a product. Anything else is its own only one."""
+    """Give the terms of a sum or the factors of a product. Anything else is its own only one."""
     return tuple(tree[1:]) if is_a(tree, operation) else (tree,)
 
 
@@ -67,7 +67,7 @@ def over(top: Tree, bottom: Tree) -> Tree:
 
 
 def as_quotient(product: Tree, bottom: Tree = 1.0) -> Tree:
-    """The quotients among its factors, all over one line."""
+    """Put the quotients among a product's factors all over one line."""
     pairs = [each[1:] if is_a(each, "/") else (each, 1.0) for each in parts(product, "*")]
     return "/", times(*(pair[0] for pair in pairs)), times(*(pair[1] for pair in pairs), bottom)
 
@@ -77,7 +77,7 @@ def power(base: Tree, exponent: Tree) -> Tree:
 
 
 def exp(tree: Tree) -> Tree:
-    """A multiple of a logarithm comes out as a power."""
+    """Give e to the power of a tree. A multiple of a logarithm comes out as a power."""
     powers, rest = [], []
     for term in parts(tree, "+"):
         logs = [each for each in parts(term, "*") if is_a(each, "log")]
@@ -98,5 +98,5 @@ def built(operation: str, *arguments: Tree) -> Tree:
 
 
 def rewritten(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
-    """From the leaves up."""
+    """Apply a change to each part of a tree, from the leaves up."""
     return change(built(tree[0], *(rewritten(each, change) for each in tree[1:])) if isinstance(tree, tuple) else tree)

@@ -59,7 +59,7 @@ def _leaf(text: str) -> Set:
 
 @lru_cache(maxsize=4096)
 def typeset(tree: Tree, small: bool = False) -> Set:
-    """`small` is for an exponent, where a quotient goes on one line."""
+    """Typeset a tree. `small` is for an exponent, where a quotient goes on one line."""
 
     def all_of(trees: list[Tree]) -> list[Set]:
         return [typeset(each, small) for each in trees]
@@ -152,7 +152,7 @@ class Setter:
         return tree
 
     def lines(self, relation: Tree, where: str = "") -> list[str]:
-        """`where` says for which indices it holds."""
+        """Typeset a relation in lines that fit. `where` says for which indices it holds."""
         pieces: list[Set] = []
         for place, side in enumerate(relation[1:]):
             side = side if is_a(side, "integral") else self._without_integrals(side)

@@ -42,7 +42,7 @@ class Tape:
             self._steps.append((code, reads, function.instruction_output(step)[-1]))
 
     def inner_parts(self, operations: Set[int] = _TURNING) -> list[Any]:
-        """What stands inside each power, exponential and the like, of those that vary with the first input."""
+        """Give what stands inside each power, exponential and the like, of those that vary with the first input."""
         varies, found, results = [False] * self._registers, [], self._function.instructions_sx()
         for step, (code, reads, target) in enumerate(self._steps):
             if code in (ca.OP_INPUT, ca.OP_CONST):

@@ -14,7 +14,7 @@ from releaseopt.solvers.bridge.program import Job
 from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.local import COLD, FAR, has_converged, solve_from
 from releaseopt.solvers.general.multistart.moves import RandomMoves
-from releaseopt.solvers.general.multistart.neighbours import Edges, alternatives
+from releaseopt.solvers.general.multistart.neighbours import Edges, alternatives, with_improved_integers
 from releaseopt.solvers.general.scanning.scan import fine_times, lowest
 from releaseopt.solvers.general.scanning.search_problem import MET, OBJECTIVE, Points, Problems
 from releaseopt.solvers.general.scanning.time_grid import GRID_POINTS, time_grid
@@ -25,7 +25,7 @@ _GAIN = 1e-9
 # at most, which grows with the number of decisions.
 _LEAST_PATIENCE, _PATIENCE_PER_OPTIMUM = 7, 12
 _MOST_PATIENCE, _PATIENCE_PER_DECISION, _MOST_DECISIONS = 200, 5, 50
-_PATIENCE_WHILE_INFEASIBLE = 3  # for our own terms; each requirement then has a full search of its own
+_PATIENCE_WHILE_INFEASIBLE = 3  # for our own terms; each constraint then has a full search of its own
 _MOST_RESOLVES = 30
 _MOVE_LIMIT = 6.0  # in sizes, of a decision whose size a term gives
 _JAMMED = ("Restoration_Failed", "Error_In_Step_Computation", "Maximum_Iterations_Exceeded")
@@ -221,6 +221,8 @@ class BasinHopping:
             start = suggested.pop(0) if suggested and turn % 2 == 0 else self._moves(u)
             if np.allclose(start, u, rtol=1e-6, atol=0):  # as after a swap of equal members, which would only agree
                 continue
+            if turn % 4 in (0, 1):  # the others keep their integers, which may suit other continuous values
+                start = with_improved_integers(self._compiled.nlp, self._problem, self.best, start)
             moves_time_alone = np.flatnonzero(start != u).tolist() == [self._compiled.nlp.time]
             yield start, moves_time_alone and len(u) > 1 and not self._is_tied
 

@@ -14,14 +14,14 @@ _MOST_CELLS = 2_000_000  # partial choices times integer decisions, while they a
 
 
 def _residual(nlp: SearchProblem, problem: Problems, choices: Array) -> Array:
-    """Evaluate the requirements that hold integers alone, at each choice."""
+    """Evaluate the constraints that hold integers alone, at each choice."""
     u = np.tile(problem.start, (len(choices), 1))
     u[:, nlp.integers] = choices
     return np.asarray(nlp.space.residual_along(u, problem.numbers, nlp.is_on_integers))
 
 
 def misses_on_integers(nlp: SearchProblem, problem: Problems, choices: Array) -> Array:
-    """Add up how far each choice misses the requirements that hold integers alone."""
+    """Add up how far each choice misses the constraints that hold integers alone."""
     residual, is_equation = _residual(nlp, problem, choices), nlp.space.is_equation[nlp.is_on_integers]
     return np.asarray(
         np.nan_to_num(np.where(is_equation, np.abs(residual), np.maximum(residual, 0)), nan=np.inf).sum(axis=1)
@@ -29,7 +29,7 @@ def misses_on_integers(nlp: SearchProblem, problem: Problems, choices: Array) ->
 
 
 def _linear_rows(nlp: SearchProblem, problem: Problems, origin: Array) -> tuple[Array, Array]:
-    """Give A and b of the linear requirements on integers alone, as A·(choice − origin) ≤ b."""
+    """Give A and b of the linear constraints on integers alone, as A·(choice − origin) ≤ b."""
     count = len(origin)
     trials = np.random.default_rng(0).integers(0, 9, (16, count))
     residual = _residual(nlp, problem, origin + np.vstack([np.zeros(count), np.eye(count), trials]))
@@ -66,7 +66,7 @@ def every_choice(nlp: SearchProblem, problem: Problems) -> Array | None:
 
 
 def nearest_choice(nlp: SearchProblem, problem: Problems, u: Array, weights: Array | float = 1.0) -> Array:
-    """Move a point's integers by the least weighted distance that meets the linear requirements on them alone."""
+    """Move a point's integers by the least weighted distance that meets the linear constraints on them alone."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     wanted, low, high = (each[nlp.integers] for each in (u, problem.low[0], problem.high[0]))

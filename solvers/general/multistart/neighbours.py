@@ -18,6 +18,7 @@ _MOST_CROSSINGS = 24
 _STRIDES = (0, 3, 15)  # further steps of a floor or ceil that a crossing skips
 _LINE_POINTS = 49
 _MOST_IN_PAIRS, _MOST_IN_TRIPLES = 60, 12
+_TRANSFERS, _MOST_PAIRS, _MOST_TRANSFERS = (1, 2, 3, 5, 8), 400, 30
 _SLAB = 200_000  # decisions times points, evaluated at once
 
 
@@ -151,3 +152,34 @@ def alternatives(
     if nlp.is_on_integers.any() and len(integers):
         points = points[misses_on_integers(nlp, problem, points[:, integers]) <= MET]
     return list(points[np.argsort(_merits(nlp, problem, best, points), kind="stable")])
+
+
+def _transfers(u: Array, integers: Array) -> Array:
+    """List the points at which one integer has moved by 1, or some units have passed from one integer to another."""
+    source, target = (each.ravel() for each in np.meshgrid(integers, integers))
+    pairs = np.flatnonzero((source != target) & (u[source] != 0))
+    pairs = pairs[:: -(-len(pairs) // _MOST_PAIRS) or 1]
+    moved, points = np.column_stack([source[pairs], target[pairs]]), []
+    for amount in (*_TRANSFERS, u[moved[:, :1]]):
+        points.append(_changed(u, moved, u[moved] + amount * np.array([-1, 1])))
+    return np.vstack([*points, *(_changed(u, integers[:, None], u[integers, None] + step) for step in (-1, 1))])
+
+
+def with_improved_integers(nlp: SearchProblem, problem: Problems, best: Points, u: Array) -> Array:
+    """Descend from a start by transfers between its integers, which is far cheaper than a local solve for each.
+
+    This is left out where a constraint ties the integers to other decisions, which would have to follow.
+    """
+    integers = np.flatnonzero(nlp.integers)
+    if not len(integers) or best.violation > MET or nlp.uses[~nlp.is_on_integers][:, integers].any():
+        return u
+    for _ in range(_MOST_TRANSFERS):
+        points = _transfers(u, integers)
+        points = points[((points >= problem.low) & (points <= problem.high))[:, integers].all(axis=1)]
+        if nlp.is_on_integers.any() and len(points):
+            points = points[misses_on_integers(nlp, problem, points[:, integers]) <= MET]
+        merits = _merits(nlp, problem, best, np.vstack([u, points]))
+        if merits.argmin() == 0:
+            break
+        u = points[merits.argmin() - 1]
+    return u

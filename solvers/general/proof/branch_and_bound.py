@@ -40,7 +40,10 @@ def _plain_space(compiled: CompiledModel) -> ReducedSpace:
 
 
 def _limits(compiled: CompiledModel, job: Job, plan: Array) -> Iterator[Interval]:
-    """The decisions' own limits, and then ever nearer ones. A decision at a limit with no slope is held in those."""
+    """Yield the decisions' own bounds, and then ever nearer ones.
+
+    A decision at a bound with no slope is held in those.
+    """
     low, high, start, sizes, whole = (
         each[compiled.space.decisions] for each in (job.low, job.high, job.start, job.sizes, compiled.program.integers)
     )
@@ -53,7 +56,7 @@ def _limits(compiled: CompiledModel, job: Job, plan: Array) -> Iterator[Interval
 def _restated(
     compiled: CompiledModel, graph: Graph, job: Job, plan: Points, scale: float
 ) -> tuple[list[Restated], bool]:
-    """Ever narrower models, up to one that SCIP can be trusted with, and whether that covers every allowed plan."""
+    """Restate the model ever more narrowly, until SCIP can be trusted with it. Also tell if that covers every plan."""
     sizes, whole = job.sizes[compiled.space.decisions], compiled.program.integers[compiled.space.decisions]
     models, cutoff = [], plan.value.item() - _SLACK * scale
     for tried, limits in enumerate(_limits(compiled, job, plan.u[0])):
@@ -67,7 +70,7 @@ def _restated(
 
 
 def _glance(solve_model: GlobalSolver, restated: Restated, settings: Settings, otherwise: Array) -> Array:
-    """A model that can prove nothing may yet show a better plan."""
+    """Solve briefly a model that can prove nothing, since it may yet show a better plan."""
     with suppress(Exception):  # such as an error in SCIP's LP
         briefly = replace(settings, time_limit=min(settings.time_limit, _GLANCE))
         if solve_model(restated.model, briefly, _ASKED_GAP).has_point:
@@ -131,7 +134,10 @@ def _prove(
 def prove_each(
     solve_model: GlobalSolver, compiled: CompiledModel, given: Problems, known: Points, settings: Settings
 ) -> tuple[list[SolverResult], Points, Array]:
-    """The attempts, their plans, and their set-up times. A bound is NaN unless it covers every allowed plan."""
+    """Solve each problem with SCIP, giving its result, plan and set-up time.
+
+    A bound is NaN unless it covers every plan.
+    """
     found = known.take(np.arange(len(known.u)))
     found.violation[:] = math.inf
 

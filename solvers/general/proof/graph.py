@@ -67,7 +67,7 @@ class Graph:
         return {self._places[node]: 1.0}
 
     def _affine(self, form: Form) -> Affine:
-        """Sums that differ only by a factor and a constant are one node, so a limit on one holds for all."""
+        """Normalise a sum, so that those which differ only by a factor and a constant share one node."""
         terms = sorted((node, weight) for node, weight in form.items() if node != ONE)
         node, lead = terms[0] if terms else (ONE, 0.0)
         if len(terms) > 1:
@@ -75,7 +75,7 @@ class Graph:
         return Affine(lead, node, form.get(ONE, 0.0))
 
     def _logarithm_of(self, form: Form) -> Form | None:
-        """Of a multiple of an exponential."""
+        """Give the logarithm of a multiple of an exponential, or None for any other form."""
         if len(form) != 1:
             return None
         ((node, weight),) = form.items()

@@ -11,7 +11,7 @@ _ROUNDING = 1e-15
 
 
 def _outward(low: Array, high: Array) -> Interval:
-    """Rounded outwards. An end that is undefined, as ∞ − ∞ is, could be anything."""
+    """Round an interval outwards. An end that is undefined, as ∞ − ∞ is, could be anything."""
     low, high = np.minimum(low, LARGEST), np.maximum(high, -LARGEST)
     return np.fmax(low - _ROUNDING * np.abs(low), -np.inf), np.fmin(high + _ROUNDING * np.abs(high), np.inf)
 
@@ -39,7 +39,7 @@ def _power(low: Array, high: Array, exponent: float) -> Interval:
 
 
 def _blur(terms: Array) -> Array:
-    """How far rounding may move their sum."""
+    """Tell how far rounding may move their sum."""
     return np.asarray(_ROUNDING * len(terms) * np.where(np.isfinite(terms), np.abs(terms), 0).sum(axis=0))
 
 
@@ -65,14 +65,14 @@ def _image(node: Node, parts: list[Interval]) -> Interval:
 
 
 def _others(terms: Array) -> Array:
-    """For each term, the sum of the rest."""
+    """Give for each term the sum of the others."""
     before, after = np.zeros_like(terms), np.zeros_like(terms)
     before[1:], after[:-1] = terms[:-1].cumsum(axis=0), terms[:0:-1].cumsum(axis=0)[::-1]
     return np.asarray(before + after)
 
 
 def _sources(node: Node, value: Interval, parts: list[Interval]) -> list[Interval]:
-    """Where each part must lie for the node to have its value. Nothing, if that is not known."""
+    """Tell where each part must lie for the node to have its value. Nothing, if that is not known."""
     low, high = value
     if node.kind == "sum":
         lows, highs = np.array(parts).transpose(1, 0, 2)
@@ -131,7 +131,7 @@ class Boxes:
                 self._keep(place, *np.array(self._graph.limits[place]))
 
     def narrow(self, cutoff: float) -> None:
-        """To the allowed plans whose goal is at most the cutoff."""
+        """Narrow the intervals to the feasible plans whose objective is at most the cutoff."""
         self._keep_part(self._graph.goal, *np.array([-np.inf, cutoff]))
         for place in reversed(self._graph.needed):
             node = self._graph.nodes[place]

@@ -55,7 +55,7 @@ class Restated:
         return part.weight * self._terms[part.node] + part.shift
 
     def _extent(self, part: Affine) -> tuple[float, float, float]:
-        """Its least and greatest values, and the size of its terms."""
+        """Give a part's least and greatest values, and the size of its terms."""
         low, high = sorted(part.weight * end for end in self._ranges[part.node])
         return low + part.shift, high + part.shift, max(-low, high, abs(part.shift), 1e-300)
 
@@ -94,7 +94,7 @@ class Restated:
             self.model.equations.add(difference == 0)
 
     def decisions(self, otherwise: Array) -> Array:
-        """Those that the solved model holds."""
+        """Read the decisions from the solved model."""
         found = otherwise.copy()
         for position, place in self._graph.decisions.items():
             value = pyo.value(self._terms[place], exception=False)

@@ -17,13 +17,13 @@ _WHOLE_WIDTH = 3.0  # so that whole numbers are split once the other decisions a
 
 
 def _widths(low: Array, high: Array, sizes: Array, whole: Array) -> Array:
-    """On a scale that turns logarithmic far out."""
+    """Measure boxes' sides, on a scale that turns logarithmic far out."""
     widths = np.arcsinh(high / sizes) - np.arcsinh(low / sizes)
     return np.where(whole & (high > low), np.maximum(widths, _WHOLE_WIDTH), widths)
 
 
 def _halves(low: Array, high: Array, side: Array, sizes: Array, whole: Array) -> Interval:
-    """The lower half of each box, cut across its side, and then the upper half of each."""
+    """Give the lower half of each box, cut across its side, and then the upper half of each."""
     box, size, step = np.arange(len(low)), sizes[side], whole[side]
     first, last = low[box, side], high[box, side]
     cut = size * np.sinh(np.clip((np.arcsinh(first / size) + np.arcsinh(last / size)) / 2, -690, 690))
@@ -59,7 +59,7 @@ def _split(
 
 
 def ranges_within(graph: Graph, limits: Interval, plan: Array, sizes: Array, whole: Array, cutoff: float) -> Ranges:
-    """Over `plan`, and over every allowed plan within the decisions' limits whose goal is at most the cutoff."""
+    """Bound each node over `plan`, and over every feasible plan whose objective is at most the cutoff."""
     is_used = np.isin(np.arange(len(plan)), list(graph.decisions))
     low, high = (np.where(is_used, np.clip(limit, -LARGEST, LARGEST), plan)[None] for limit in limits)
     low, high, gap = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high), np.ones(1)

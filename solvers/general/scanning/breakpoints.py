@@ -14,7 +14,10 @@ _REFINEMENTS = 8
 
 
 def breakpoints(nlp: SearchProblem, numbers: Array, u: Array, along: Array) -> Array:
-    """`u` holds lines of points, on each of which one coordinate rises. Gives its values there, filled out with NaN."""
+    """Find where an inner part of the model changes sign, along lines on which one coordinate rises.
+
+    `u` holds lines of points, on each of which one coordinate rises. Gives its values there, filled out with NaN.
+    """
     (flat,) = nlp.inner_parts(u.reshape(-1, u.shape[2]), numbers.repeat(u.shape[1], axis=0))
     inner = flat.reshape(*u.shape[:2], flat.shape[1])
     line, part, place = np.nonzero((inner[:, :-1] * inner[:, 1:] < 0).transpose(0, 2, 1))

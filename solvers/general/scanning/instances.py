@@ -18,7 +18,7 @@ _NARROW = 1e3  # positive limits within this ratio give a size by themselves
 
 @lru_cache(maxsize=48)
 def _stated(space: ReducedSpace) -> Mapped:
-    """Compile the decisions' limits and starting values, and the requirements' bounds, as the model states them."""
+    """Compile the decisions' limits and starting values, and the constraints' bounds, as the model states them."""
     program = space.program
     values = (space.size_hints.get(each, program.variables[at].value) for each, at in enumerate(space.decisions))
     starts = program.symbols(np.nan if each is None else each for each in values)
@@ -26,7 +26,7 @@ def _stated(space: ReducedSpace) -> Mapped:
 
 
 def _measured_size(nlp: SearchProblem, problems: Problems, base: Points, decision: int) -> Array:
-    """Measure how far a decision must move from zero to change the objective or a requirement markedly.
+    """Measure how far a decision must move from zero to change the objective or a constraint markedly.
 
     A marked change is a tenth of the function's size, or half of all that the decision can do to it.
     """

@@ -1,4 +1,4 @@
-"""The scan and its peaks: scan, climb every peak, and scan again from any other branch that shows itself."""
+"""The scan and its peaks: scan, local solve every peak, and scan again from any other branch that shows itself."""
 
 import numpy as np
 
@@ -14,13 +14,15 @@ from releaseopt.solvers.general.scanning.scan import (
 from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems, SearchProblem
 from releaseopt.solvers.general.scanning.sqp import solve_with_held, sqp
 
-_PROBE_EVERY = 4  # stations
+_PROBE_EVERY = 4  # grid points
 _ELSEWHERE = 0.05  # of a coordinate's size
 _ROUNDS = 3
 
 
 def _locally_solved(nlp: SearchProblem, problems: Problems, starting_points: StartingPoints, held: Array) -> Points:
-    """First between its neighbours, so that a narrow peak is not stepped over, and then wherever it leads."""
+    """Solve from each starting point: first between its neighbours, so that a narrow peak is not missed, and then
+    freely.
+    """
     low, high = (np.where(held, starting_points.u, limit) for limit in (starting_points.low, starting_points.high))
     found = sqp(nlp, problems, starting_points.owner, starting_points.u, low=low, high=high)
     free_low, free_high = (
@@ -34,7 +36,7 @@ def _locally_solved(nlp: SearchProblem, problems: Problems, starting_points: Sta
     )
     worse = (found.violation[hemmed] <= MET) & (further.violation > MET)
     found.put(hemmed[~worse], further.take(~worse))
-    # A step can land where a requirement has no slope to lead back. A feasible start is then not to be lost.
+    # A step can land where a constraint has no slope to lead back. A feasible start is then not to be lost.
     lost = np.flatnonzero(found.violation > MET)
     stayed = sqp(
         nlp,
@@ -51,7 +53,7 @@ def _locally_solved(nlp: SearchProblem, problems: Problems, starting_points: Sta
 def _other_branches(
     nlp: SearchProblem, problems: Problems, profiles: Profiles, seeds: Array, held: Array
 ) -> tuple[Array, Array]:
-    """Seeds at either limit of a decision from which, at some station, a climb ends somewhere new."""
+    """Find seeds at either bound of a decision from which, at some grid point, a local solve ends somewhere new."""
     rank = np.cumsum(profiles.settled, axis=1)
     probed = np.flatnonzero(profiles.settled & ((rank % _PROBE_EVERY == 1) | (rank == 2)))
     at, track = profiles.points.take(probed), probed // profiles.settled.shape[1]

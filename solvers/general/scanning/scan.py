@@ -20,7 +20,7 @@ _FARTHEST = 1e9  # of a line with no end, in sizes of its coordinate
 
 @dataclass
 class StartingPoints(Table):
-    """Starts for a climb, each with the neighbours between which it should look first."""
+    """Starts for a local solve, each with the neighbours between which it should look first."""
 
     owner: Array
     u: Array
@@ -30,10 +30,10 @@ class StartingPoints(Table):
 
 @dataclass
 class Profiles:
-    """For each seed, the best plan at each station."""
+    """For each seed, the best plan at each grid point."""
 
     owner: Array
-    points: Points  # by track, then station
+    points: Points  # by profile, then grid point
     settled: Array
 
 
@@ -45,7 +45,7 @@ def follow(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, h
     if nlp.time is not None:
         u[:, nlp.time] = times.ravel()
     value, residual = nlp.values(u, problems.numbers[whose], problems.goal[whose])
-    # No choice of the other decisions mends a requirement that they do not enter.
+    # No choice of the other decisions mends a constraint that they do not enter.
     is_infeasible = (residual[:, ~nlp.uses[:, ~held].any(axis=1)] > 0).any(axis=1).reshape(-1, count)
     beside = np.pad(is_infeasible | np.isnan(times), ((0, 0), (1, 1)), constant_values=True)
     wanted = ~np.isnan(times) & ~(is_infeasible & beside[:, :-2] & beside[:, 2:])
@@ -58,7 +58,7 @@ def follow(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, h
 
 
 def lowest(scores: Array, most: int, above: float = -np.inf) -> tuple[Array, Array]:
-    """The lowest local minima of each row of scores. Where an end of a finite stretch is lowest, it is one."""
+    """Give the lowest local minima of each row of scores. Where an end of a finite stretch is lowest, it is one."""
     padded = np.pad(scores, ((0, 0), (1, 1)), constant_values=np.inf)
     row, place = np.nonzero((scores < padded[:, :-2]) & (scores <= padded[:, 2:]) & (scores > above))
     order = np.lexsort((scores[row, place], row))
@@ -68,7 +68,7 @@ def lowest(scores: Array, most: int, above: float = -np.inf) -> tuple[Array, Arr
 
 
 def _starts(problems: Problems, owner: Array, u: Array, coordinate: Array, row: Array, place: Array) -> StartingPoints:
-    """`u` holds a line of points for each owner, along which one coordinate rises."""
+    """Make starting points from lines of points `u`, along each of which one coordinate rises."""
     low, high, along = problems.low[owner[row]], problems.high[owner[row]], coordinate[row]
     before, after = (u[row, np.clip(place + side, 0, u.shape[1] - 1), along] for side in (-1, 1))
     here = u[row, place, along]
@@ -77,7 +77,7 @@ def _starts(problems: Problems, owner: Array, u: Array, coordinate: Array, row: 
 
 
 def _between(values: Array, steps: int) -> Array:
-    """Values by track and station, filled in along straight lines."""
+    """Interpolate values, by profile and grid point, along straight lines."""
     profiles, count, width = values.shape
     filled = np.empty((width, profiles, count, steps))
     by_column = values.transpose(2, 0, 1)[..., None]
@@ -87,7 +87,7 @@ def _between(values: Array, steps: int) -> Array:
 
 
 def fine_times(times: Array, steps: int) -> Array:
-    """Even between stations, or geometric where they lie far apart."""
+    """Fill in times evenly between grid points, or geometrically where those lie far apart."""
     fine = _between(times[:, :, None], steps)[:, :, 0]
     track, station = np.nonzero((times[:, 1:] > 2 * times[:, :-1]) & (times[:, :-1] > 0))
     first, second, step = times[track, station, None], times[track, station + 1, None], np.arange(steps)
@@ -96,7 +96,7 @@ def fine_times(times: Array, steps: int) -> Array:
 
 
 def _distinct(row: Array, place: Array, is_blurred: Array) -> tuple[Array, Array]:
-    """Without the minima that rounding makes where λ has few digits left, unless one is the lowest of all."""
+    """Drop the minima that rounding makes where λ has few digits left, unless one is the lowest of all."""
     kept = ~is_blurred[row, place] | (np.diff(row, prepend=-1) > 0)
     return row[kept], place[kept]
 
@@ -115,7 +115,7 @@ def _along_time(
     fine[:, :, nlp.time] = fine_times(u[:, :, nlp.time], steps)
     value, residual = nlp.along(fine, problems.take(owner))
     is_rigid, feasible = ~nlp.uses[:, ~held].any(axis=1), violation <= NEARLY_MET
-    # Between two feasible stations the other decisions are only slightly off, and can be mended.
+    # Between two feasible grid points the other decisions are only slightly off, and can be mended.
     mendable = _between(feasible * 1.0, steps)[:, :, 0] == 1
     scores, shortfalls = value, np.where(np.isfinite(value), 0.0, np.inf)
     for each, scale in enumerate(np.nan_to_num(np.fmin.reduce(scales, axis=1), nan=1.0).T):
@@ -140,9 +140,9 @@ def _along_time(
 def starts_in_time(
     nlp: SearchProblem, problems: Problems, profiles: Profiles, held: Array, scan_points: int
 ) -> StartingPoints:
-    """The peaks of each track, and its nearest misses, where a narrow feasible range may hide."""
+    """Give the peaks of each profile as starts, and its nearest misses, where a narrow feasible range may hide."""
     count, at = profiles.settled.shape[1], profiles.points
-    # The best station is a lead whatever the finer scan makes of it.
+    # The best grid point is a lead whatever the finer scan makes of it.
     order = np.lexsort(
         (at.value, np.maximum(at.violation, NEARLY_MET), ~profiles.settled.ravel(), np.arange(len(at.u)) // count)
     )
@@ -165,7 +165,7 @@ def spread(low: Array, high: Array, typical: Array, count: int) -> Array:
 
 
 def starts_beside(nlp: SearchProblem, problems: Problems, best: Points, coordinates: Array) -> StartingPoints:
-    """Other peaks on the line along each coordinate through each problem's best point."""
+    """Give other peaks on the line along each coordinate through each problem's best point."""
     point, along = (each.ravel() for each in np.meshgrid(np.arange(len(best.u)), coordinates, indexing="ij"))
     owner = best.owner[point]
     low, high, typical = (each[owner, along] for each in (problems.low, problems.high, problems.typical))
@@ -183,7 +183,7 @@ def starts_beside(nlp: SearchProblem, problems: Problems, best: Points, coordina
     u = through(line)
     value, residual = nlp.along(u, problems.take(owner))
     missed = np.minimum(nlp.misses(residual, best.scales[point, None]), 1e200).sum(axis=2)
-    # A peak that breaks a requirement may be mended by the other decisions, so the objective alone counts too.
+    # A peak that breaks a constraint may be mended by the other decisions, so the objective alone counts too.
     scores = (value, np.where(missed <= NEARLY_MET, value, np.inf), np.where(np.isfinite(value), missed, np.inf))
     found = [lowest(score, 3) for score in scores]
     is_feasible = best.violation[point[found[2][0]]] <= NEARLY_MET

@@ -1,4 +1,4 @@
-"""What the search moves over: a few coordinates, with the objective and the requirements at any values of them."""
+"""What the search moves over: a few coordinates, with the objective and the constraints at any values of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -38,7 +38,7 @@ class Table:
 
 @dataclass
 class Problems(Table):
-    """A scenario each. `goal` is OBJECTIVE, or a requirement that is to be come near in place of being met."""
+    """A scenario each. `goal` is OBJECTIVE, or a constraint that is to be come near in place of being met."""
 
     numbers: Array
     goal: Array
@@ -46,14 +46,14 @@ class Problems(Table):
     high: Array
     start: Array
     typical: Array  # the size of each coordinate, for where it is near zero
-    bound_size: Array  # of each requirement
+    bound_size: Array  # of each constraint
 
 
 @dataclass
 class Points(Table):
-    """Less is better. A requirement's excess over its scale is its relative miss.
+    """Less is better. A constraint's residual over its scale is its relative miss.
 
-    `ending` is IPOPT's result, for a point at which it stopped, and otherwise None.
+    `nlp_result` is IPOPT's result, for a point at which it stopped, and otherwise None.
     """
 
     owner: Array  # the problem
@@ -65,7 +65,7 @@ class Points(Table):
     nlp_result: Array
 
     def ranked(self) -> Array:
-        """Positions by problem, and within each the best first: those that are feasible, then the nearest."""
+        """Rank the points by problem, and within each the best first: those that are feasible, then the nearest."""
         return np.lexsort((self.value, np.where(self.violation <= MET, 0, self.violation), self.owner))
 
     def best(self) -> "Points":
@@ -74,8 +74,8 @@ class Points(Table):
 
 
 def tolerance_scales(given: Problems, reach: Array, magnitude: Array) -> Array:
-    """Give the size by which each requirement's miss is judged: its bound, or its terms if the bound is 0."""
-    # Near the zero of the paper's λ, rounding in a decision moves a requirement by a good share of its bound.
+    """Give the size by which each constraint's miss is judged: its bound, or its terms if the bound is 0."""
+    # Near the zero of the paper's λ, rounding in a decision moves a constraint by a good share of its bound.
     blur = np.minimum(1e-6 * reach, 1e4 * given.bound_size)
     return np.where(given.bound_size > 0, given.bound_size + blur, 0.1 * np.fmax(reach, magnitude)) + 1e-300
 
@@ -106,10 +106,10 @@ class SearchProblem:
                 [space.f, space.residual, space.magnitude], [space.z], [self.u[self.coordinate_of.tolist()]]
             )
         self._values = Mapped([self.u, program.p], [self._f, self._residual])
-        self.uses = ca.DM(ca.jacobian_sparsity(self._residual, self.u), 1).full() > 0  # by requirement and coordinate
+        self.uses = ca.DM(ca.jacobian_sparsity(self._residual, self.u), 1).full() > 0  # by constraint and coordinate
         # The decisions that an extension added: no term gives their size.
         self.is_new = ~space.is_hinted[self.leaders] & ~np.isin(self.names, DECISIONS)
-        self.is_on_integers = ~self.uses[:, ~self.integers].any(axis=1)  # by requirement
+        self.is_on_integers = ~self.uses[:, ~self.integers].any(axis=1)  # by constraint
 
     def decisions_at(self, u: Array) -> Array:
         return u[..., self.coordinate_of]
@@ -153,7 +153,7 @@ class SearchProblem:
 
     @staticmethod
     def _aimed(both: Array, goal: Array) -> tuple[Array, Array]:
-        """Split the objective's figures from the requirements', of which the goal is then one no longer."""
+        """Split the objective's figures from the constraints', of which the goal is then one no longer."""
         aims = np.flatnonzero(goal != OBJECTIVE)
         if len(aims):
             both[aims, 0], both[aims, 1 + goal[aims]] = both[aims, 1 + goal[aims]], 0
@@ -166,15 +166,15 @@ class SearchProblem:
         return np.where(undefined, np.inf, value), np.moveaxis(residual, 1, -1)
 
     def values(self, u: Array, numbers: Array, goal: Array) -> tuple[Array, Array]:
-        """What is to be minimised, which is infinite where the model has no meaning, and each excess."""
+        """Give the value to be minimised, which is infinite where the model has no meaning, and each residual."""
         return self._defined(np.hstack(self._values(u, numbers)), goal)
 
     def along(self, u: Array, given: Problems) -> tuple[Array, Array]:
-        """The same, quickly, for a long line of points in each problem."""
+        """Give the values and residuals quickly, for a long line of points in each problem."""
         return self._defined(self._tape(u, given.numbers[:, None]), given.goal)
 
     def slopes(self, u: Array, numbers: Array, goal: Array, multipliers: Array) -> tuple[Array, ...]:
-        """The values, their gradients, the Lagrangian's curvature, and the magnitude of each requirement."""
+        """Give the values, their gradients, the Lagrangian's curvature, and the magnitude of each constraint."""
         weights = np.column_stack([np.zeros(len(u)), multipliers])
         weights[np.arange(len(u)), 1 + goal] = 1
         both, slope, curvature, magnitude = self._slopes(u, numbers, weights)
@@ -193,6 +193,6 @@ class SearchProblem:
         return Points(owner, u, value, violation, np.zeros_like(scales), scales, np.full(len(u), None))
 
     def misses(self, residual: Array, scales: Array) -> Array:
-        """The relative miss of each requirement."""
+        """Give the relative miss of each constraint."""
         relative = np.where(self.space.is_equation, np.abs(residual), np.maximum(residual, 0)) / scales
         return np.where(np.isnan(relative), np.inf, relative)

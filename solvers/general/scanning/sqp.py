@@ -1,6 +1,6 @@
 """Sequential quadratic programming from thousands of starts at once.
 
-A call to an NLP solver costs about a millisecond, and a search needs a hundred small climbs for each scenario.
+A call to an NLP solver costs about a millisecond, and a search needs a hundred small local solves for each scenario.
 """
 
 import numpy as np
@@ -15,16 +15,16 @@ from releaseopt.solvers.general.scanning.search_problem import (
     tolerance_scales,
 )
 
-_STIFFNESS = 1e7  # of a requirement that a step must meet; if they conflict, the step is a compromise
+_STIFFNESS = 1e7  # of a constraint that a step must meet; if they conflict, the step is a compromise
 _MOST_MULTIPLIER = 1e4
 _LEAST_CURVATURE = 1e-9
 _LONGEST_STEP = 2.0  # in sizes of a coordinate
-_SHORT_STEP = 1e-4  # taken on trust: along a curved requirement, even a good step first looks worse
+_SHORT_STEP = 1e-4  # taken on trust: along a curved constraint, even a good step first looks worse
 _LENGTHS = (1.0, 0.4, 0.12, 0.03, 4e-3, 3e-4, 1e-5)
 
 
 def _newton(curvature: Array, slope: Array, free: Array) -> Array:
-    """Dividing by the size of the curvature goes downhill where the surface is not convex, too."""
+    """Give Newton's step. Dividing by the size of the curvature goes downhill where the function is not convex, too."""
     both = free[:, :, None] & free[:, None, :]
     sizes, axes = np.linalg.eigh(np.where(both, curvature, np.eye(slope.shape[1])))
     along = np.einsum("nij,ni->nj", axes, slope * free) / np.maximum(np.abs(sizes), _LEAST_CURVATURE)
@@ -41,7 +41,7 @@ def _step(
     low: Array,
     high: Array,
 ) -> tuple[Array, Array]:
-    """The least of the quadratic model and its multipliers, by changing one active limit or requirement at a time."""
+    """Solve the quadratic subproblem for its step and multipliers, by an active-set method."""
     count, width = gradient.shape
     if not width:
         return gradient, np.zeros_like(known)
@@ -93,7 +93,7 @@ def _advance(nlp: SearchProblem, given: Problems, at: Points, tolerance: float) 
     objective_size = np.abs(gradient).sum(axis=1) + 1e-3 * np.abs(finite(at.value))
     objective_size = np.where(objective_size > 0, objective_size, 1)[:, None]
     curvature = finite(curvature * size[:, :, None] * size[:, None] / objective_size[:, :, None])
-    # In these units every slope and curvature is about 1 or less, and every requirement's slope is 1.
+    # In these units every slope and curvature is about 1 or less, and every constraint's slope is 1.
     unit = moves / np.sqrt(np.maximum(np.abs(np.einsum("nii->ni", curvature)), 1))
     gradient, rows = gradient * unit / objective_size, rows * unit[:, None]
     norms = np.sqrt((rows**2).sum(axis=2))
@@ -142,23 +142,26 @@ def _advance(nlp: SearchProblem, given: Problems, at: Points, tolerance: float) 
     at.violation = np.where(np.isfinite(at.value), misses.max(axis=1, initial=0), np.inf)
     unmet = (misses * movable > MET / 10).any(axis=1)
     progress = np.abs(gained) > tolerance * np.abs(began)
-    # Where the requirements cannot be met, the steps soon stop bringing them any nearer.
+    # Where the constraints cannot be met, the steps soon stop bringing them any nearer.
     stuck = unmet & (gained < 1e-4 * (before - began)) & (np.abs(multipliers) >= _MOST_MULTIPLIER).any(axis=1)
     return np.asarray((progress | (unmet & (gained != 0))) & ~stuck)
 
 
 def sqp(nlp: SearchProblem, problems: Problems, owner: Array, starts: Array, **limits: Array) -> Points:
-    """From each start to a local optimum, or as near to feasible as it gets. `low` and `high` narrow the limits."""
-    return _climb(nlp, problems, owner, starts, limits, 1e-14, 40)
+    """Run SQP from each start to a local optimum, or as near to feasible as it gets.
+
+    `low` and `high` narrow the bounds.
+    """
+    return _iterate(nlp, problems, owner, starts, limits, 1e-14, 40)
 
 
 def solve_with_held(nlp: SearchProblem, problems: Problems, owner: Array, starts: Array, held: Array) -> Points:
-    """A rougher climb, in which the coordinates marked `held` keep their values."""
+    """Run SQP to a rougher tolerance, with the coordinates marked `held` keeping their values."""
     limits = {name: np.where(held, starts, getattr(problems, name)[owner]) for name in ("low", "high")}
-    return _climb(nlp, problems, owner, starts, limits, 1e-5, 20)
+    return _iterate(nlp, problems, owner, starts, limits, 1e-5, 20)
 
 
-def _climb(
+def _iterate(
     nlp: SearchProblem,
     problems: Problems,
     owner: Array,

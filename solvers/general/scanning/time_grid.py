@@ -16,7 +16,7 @@ _WARP = 3.0
 _FIRST_LOG_ODDS = -12.0
 _LEVELS, _EVEN, _GEOMETRIC = 34, 6, 16
 GRID_POINTS = _LEVELS + _EVEN + _GEOMETRIC
-_SPAN = (1e-3, 1e4)  # of the geometric stations, in halfway times
+_SPAN = (1e-3, 1e4)  # of the geometric grid points, in halfway times
 _LOG_TIMES = (-120.0, 575.0)
 _BISECTIONS = 58
 
@@ -41,12 +41,12 @@ def _times_at(nlp: SearchProblem, numbers: Array, seeds: Array, levels: Array) -
 
 
 def halfway_times(nlp: SearchProblem, problems: Problems) -> Array:
-    """When λ is ½."""
+    """Give the time at which λ is ½."""
     return _times_at(nlp, problems.numbers, problems.start, np.full((len(problems.goal), 1), 0.5))[:, 0]
 
 
 def time_grid(nlp: SearchProblem, given: Problems, seeds: Array, with_breakpoints: bool = True) -> Array:
-    """A row of rising times for each seed, filled out with NaN."""
+    """Give a row of rising times for each seed, filled out with NaN."""
     floor = given.numbers[:, nlp.space.program.parameter_names.index("unreliability_floor")]
     ends = np.arcsinh(_FIRST_LOG_ODDS / _WARP), np.arcsinh(-np.log(floor) / _WARP)
     levels = 1 / (1 + np.exp(_WARP * np.sinh(np.linspace(*ends, _LEVELS, axis=1))))

@@ -28,7 +28,10 @@ def _rank(plan: Plans) -> tuple[float, float]:
 def _search_boxes(
     solve_model: GlobalSolver, known: Start, scale: float, settings: Settings, before: Outcome
 ) -> tuple[Outcome, Plans | None]:
-    """The best plan in any box, and a bound on merit if one holds for every allowed plan. Effort adds to `before`."""
+    """Give the best plan in any box, and a bound on merit if one holds for every allowed plan.
+
+    Effort adds to `before`.
+    """
     searched, ceiling = boxes(known, scale)
     total, solved, plans = before, [], []
     for box in searched:
@@ -53,7 +56,10 @@ def _search_boxes(
 
 
 def prove(solve_model: GlobalSolver, known: Start, settings: Settings) -> SolverResult:
-    """The best plan for one scenario, given any feasible one. The bound is NaN unless it covers every allowed plan."""
+    """Give the best plan for one scenario, given any feasible one.
+
+    The bound is NaN unless it covers every allowed plan.
+    """
     outcome, bound, scale = Outcome("error", "not run", 0, 0.0), math.nan, merit_scale(known).item()
     for _round in range(_MOST_ROUNDS):
         outcome, plan = _search_boxes(solve_model, known, scale, settings, outcome)

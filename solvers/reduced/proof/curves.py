@@ -18,7 +18,7 @@ _NOTHING_LEFT = 700.0  # as a value of −ln S^k
 
 
 def _span(curve: str, shape: float, least_efficiency: float) -> tuple[float, float]:
-    """The range of x = bt in which the curve's own formula is used."""
+    """Give the range of x = bt in which the curve's own formula is used."""
     if curve in ("weibull", "gompertz"):
         return 0.0, float(CLASSIC_CURVES[curve].inverse(np.float64(_NOTHING_LEFT / least_efficiency), shape))
     if curve == "gumbel":
@@ -29,7 +29,7 @@ def _span(curve: str, shape: float, least_efficiency: float) -> tuple[float, flo
 
 
 def hazard(block: Any, curve: str, shape: Any, x: Any, reach: tuple[float, float], least_efficiency: float) -> Any:
-    """H(x), for an x that lies within `reach`. What it needs is added to `block`."""
+    """Give H(x), for an x that lies within `reach`. What it needs is added to `block`."""
     precise = CLASSIC_CURVES[curve].hazard
     if isinstance(x, float):
         return float(precise(np.float64(x), shape))
@@ -50,5 +50,5 @@ def hazard(block: Any, curve: str, shape: Any, x: Any, reach: tuple[float, float
 
 
 def _past(x: Any, point: float) -> Any:
-    """max(x − point, 0). Pyomo's link to SCIP knows `abs` only in this form."""
+    """Give max(x − point, 0). Pyomo's link to SCIP knows `abs` only in this form."""
     return (x - point + UnaryFunctionExpression((x - point,), "abs", abs)) / 2

@@ -28,7 +28,7 @@ def _variable(model: Any, name: str, low: float, high: float, size: float = 1.0)
 
 
 def _decay(model: Any, name: str, m: SimpleNamespace, x: Any, reach: Range, shape: Any) -> Any:
-    """−ln S^k at x = bt."""
+    """Give −ln S^k at x = bt."""
     model.add_component(name, block := pyo.Block())
     least_efficiency = m.fix_probability_min * (1 - m.error_generation)
     return debugging.efficiency(m) * hazard(block, m.structure.curve, shape, x, reach, least_efficiency)
@@ -40,7 +40,7 @@ def _decay_at(model: Any, name: str, m: SimpleNamespace, time: Any, times: Range
 
 
 def _time_and_decay(model: Any, m: SimpleNamespace, box: Box, scale: float) -> tuple[Any, Any]:
-    """T, and −ln S(T)^k if growth has started."""
+    """Give t, and −ln S(T)^k if growth has started."""
     if box.head_start is not None:
         return _variable(model, "time", *box.time, box.time[1]), None
     if m.structure.growth.smooth_at_zero or m.shape >= 1:
@@ -55,7 +55,7 @@ def _time_and_decay(model: Any, m: SimpleNamespace, box: Box, scale: float) -> t
 
 
 def boxed_model(known: Start, box: Box, scale: float) -> tuple[Any, SimpleNamespace]:
-    """A model that maximises merit / scale, and its quantities by name. `known` gives only their sizes."""
+    """Give a model that maximises merit / scale, and its quantities by name. `known` gives only their sizes."""
     model = pyo.ConcreteModel()
     m = SimpleNamespace(**{name: values.item() for name, values in known.arrays.items()})
     m.structure = known.structure
@@ -95,7 +95,7 @@ def boxed_model(known: Start, box: Box, scale: float) -> tuple[Any, SimpleNamesp
 
 
 def readings(m: SimpleNamespace, known: Start) -> Plans:
-    """The plan in a solved model, evaluated twice: with T read from λ, and with T as it stands.
+    """Give the plan in a solved model, evaluated twice: with T read from λ, and with T as it stands.
 
     A solver ties the two only to its tolerance. The targets use λ, but where the curve is flat it says little of T.
     """

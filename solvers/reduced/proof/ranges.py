@@ -40,7 +40,7 @@ def _fastest_and_slowest(rows: Rows) -> tuple[Rows, Rows]:
 
 
 def _prices(known: Rows, lowest: Array, scale: float) -> Range:
-    """Up to the price that the sales target allows, or past which nothing is left to gain.
+    """Give the range of prices: up to the one that the sales target allows, or past which nothing is left to gain.
 
     Above 1/β₁ revenue falls, so a higher price gains at most the warranty cost.
     """
@@ -54,7 +54,7 @@ def _prices(known: Rows, lowest: Array, scale: float) -> Range:
 
 
 def _ceiling(rows: Rows, time: Array, unreliability: Array) -> float:
-    """No plan with a later release and a lower λ than these has more merit."""
+    """Bound the merit of any plan with a later release and a lower λ than these."""
     if rows.structure.objective == "time":
         return float(-time.item())
     fastest, slowest = _fastest_and_slowest(rows)
@@ -67,7 +67,7 @@ def _ceiling(rows: Rows, time: Array, unreliability: Array) -> float:
     brake = brake * (cost > 0)
 
     def gross(depth: Array) -> Array:
-        """Revenue less S₂λ^(−m), at λ = e^(−depth). It has at most one turning point."""
+        """Give revenue less S₂λ^(−m), at λ = e^(−depth). It has at most one turning point."""
         top = np.maximum(gain, brake)
         balance = revenue * np.exp((gain - top) * depth) - cost * np.exp((brake - top) * depth)
         return np.asarray(np.exp(top * depth) * balance)
@@ -87,7 +87,7 @@ def _ceiling(rows: Rows, time: Array, unreliability: Array) -> float:
 
 
 def boxes(known: Start, scale: float) -> tuple[list[Box], float]:
-    """The boxes to search, for one prepared scenario, and the ceiling on what lies past them."""
+    """Give the boxes to search, for one prepared scenario, and the ceiling on what lies past them."""
     fastest, slowest = _fastest_and_slowest(known)
     earliest, last = limits.earliest_release(fastest), known.release_time_max
     found, shape = [], known.curve.shape(known)

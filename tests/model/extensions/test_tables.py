@@ -18,8 +18,9 @@ from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.studies.batch import Output, solve_to_file
 from releaseopt.studies.compare import chosen_solvers
 from releaseopt.studies.reliability_measures import binding_point
-from releaseopt.studies.running import lane, tasks
+from releaseopt.studies.running import tasks, worker
 from releaseopt.studies.running.tasks import Workers
+from releaseopt.studies.running.worker import Worker
 from support import ROOT, TANDEM, read_workbook, run
 
 OUTAGE = ROOT / "examples" / "outage.py"
@@ -162,20 +163,20 @@ def test_extending_again_reads_data_again():
 
 
 def test_a_slow_model_is_handed_over_at_its_own_pace(monkeypatch):
-    sizes, watched = [], lane.Lane._watched
+    sizes, watched = [], Worker._watched
 
     def counted(self, columns, *arguments):
         sizes.append(len(columns["curve"]))
         return watched(self, columns, *arguments)
 
-    monkeypatch.setattr(lane.Lane, "_watched", counted)
-    monkeypatch.setattr(lane, "_CALL_SECONDS", 1e-6)
-    monkeypatch.setattr(lane, "GRACE_SECONDS", -30 + 1e-3)  # the search's own allowance is all that is left
-    worker = lane.Lane()
+    monkeypatch.setattr(Worker, "_watched", counted)
+    monkeypatch.setattr(worker, "_CALL_SECONDS", 1e-6)
+    monkeypatch.setattr(worker, "GRACE_SECONDS", -30 + 1e-3)  # the search's own allowance is all that is left
+    process = Worker()
     try:
-        assert worker.solve(columns_of(CASE, 6), Settings())["profit"] == pytest.approx(PROFIT, abs=0.1)
+        assert process.solve(columns_of(CASE, 6), Settings())["profit"] == pytest.approx(PROFIT, abs=0.1)
     finally:
-        worker.close()
+        process.close()
     assert sizes == [4, 1, 1]
 
 

@@ -1,13 +1,15 @@
-"""Write docs/reference/python.md from the docstrings. Run it after changing one of the public interface."""
+"""Write docs/reference/python.md from the docstrings, and the table of names in cases.md from the schema."""
 
 import dataclasses
 import inspect
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import releaseopt
 from releaseopt.data.faults.history import Faults
+from releaseopt.model.parameters.schema import PARAMETERS, SECTIONS
 from releaseopt.studies.uncertainty.risk import Risk
 
 PAGE = Path(__file__).parent / "reference" / "python.md"
@@ -46,7 +48,7 @@ def paragraphs() -> Iterator[str]:
     functions = {name: each for name, each in public.items() if not inspect.isclass(each)}
     classes = {name: each for name, each in public.items() if inspect.isclass(each)} | {"Faults": Faults, "Risk": Risk}
     yield "# The Python interface"
-    yield "<!-- Written by docs/write_python_reference.py. Change the docstrings, and run it again. -->"
+    yield "<!-- Written by docs/write_reference.py. Change the docstrings, and run it again. -->"
     yield inspect.cleandoc(releaseopt.__doc__ or "").partition("\n\n")[2]
     yield "[Case files](cases.md#names) lists the names of a case, and [the model](model.md) defines a plan's fields."
     yield " · ".join(f"[{name}](#{name.lower()})" for name in functions | classes if name != "Risk")
@@ -60,5 +62,17 @@ def page() -> str:
     return "\n\n".join(paragraphs()) + "\n"
 
 
+def with_names(text: str) -> str:
+    """Give the page on case files with its table of names as the schema has them."""
+    by_section = sorted(PARAMETERS.values(), key=lambda each: SECTIONS.index(each.section))
+    rows = "".join(
+        f"| {p.section} | `{p.name}` | {p.symbol and f'`{p.symbol}`'} | {p.unit} | {p.allowed} | {p.description} |\n"
+        for p in by_section
+    )
+    return re.sub(rf"(?m)(^\| ({'|'.join(SECTIONS)}) \| `.*\n)+", lambda _: rows, text, count=1)
+
+
 if __name__ == "__main__":
+    CASES = PAGE.with_name("cases.md")
+    CASES.write_text(with_names(CASES.read_text("utf-8")), "utf-8", newline="\n")
     PAGE.write_text(page(), "utf-8", newline="\n")

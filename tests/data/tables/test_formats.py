@@ -102,3 +102,13 @@ def test_a_csv_gets_a_mark_for_excel_only_when_asked():
     batch("in.csv", "--out", "marked.csv", "--bom")
     assert Path("plain.csv").read_bytes().startswith(b"scenario,")
     assert Path("marked.csv").read_bytes() == b"\xef\xbb\xbf" + Path("plain.csv").read_bytes()
+
+
+def test_a_workbook_is_not_written_with_zeros_if_xlsxwriter_changes(monkeypatch):
+    import pyarrow as pa
+
+    from releaseopt.data.tables import sheet_writer
+
+    monkeypatch.delattr(sheet_writer._Sheet, "_write_cell")
+    with pytest.raises(RuntimeError, match="cannot write our numbers"):
+        sheet_writer.write_sheet(Path("out.xlsx").absolute(), [pa.table({"x": [1.5]})])
