@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.cases.case_provenance import carried, provenance_of
+from releaseopt.cases.case_provenance import calendar_of, carried, provenance_of
+from releaseopt.cases.deadlines import Entry, with_dates_as_times
 from releaseopt.cases.omissions import completed
 from releaseopt.cases.rules import breaches, read_value
 from releaseopt.data.display import Card, Shown
@@ -22,9 +23,6 @@ from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.parameter import Parameter, is_member
 from releaseopt.model.parameters.schema import LABELS, PARAMETERS, Inputs, as_number, find_name
 from releaseopt.model.parameters.values import model_numbers
-
-# Where a value was given (empty, or such as "my.toml, line 3: "), its name as typed, and the value.
-Entry = tuple[str, str, Any]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -135,7 +133,7 @@ def changed(case: Case, entries: list[Entry]) -> Case:
         [("", name, value) for name, value in values_of(case).items()],
         with_named_curves(additions_of(case), entries),
     )
-    after = assembled(resolve([own, entries], additions=additions), additions)
+    after = assembled(resolve([own, with_dates_as_times(entries, calendar_of(case))], additions=additions), additions)
     if after.periods != case.periods and any(map(is_member, additions.names)):
         after = rebuilt(after)  # a Param may have a member for each period
     return _descended(case, after, entries)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from releaseopt.cases.case import (
     Case,
-    Entry,
     additions_of,
     assembled,
     rebuilt,
@@ -21,6 +20,7 @@ from releaseopt.cases.case import (
     with_named_curves,
 )
 from releaseopt.cases.case_provenance import with_provenance
+from releaseopt.cases.deadlines import Entry, is_dated, with_dates_as_times
 from releaseopt.cases.team.fault_section import FITTED, SECTION, FaultSection, read_section
 from releaseopt.cases.team.placeholders import example_named, marked_names
 from releaseopt.data.errors import InputError, not_one_of, refuse
@@ -165,7 +165,7 @@ def _replaced_by_the_fit(
     layers = list(files.values())
     above = layers[: next(place for place, each in enumerate(layers, 1) if each.faults is not None)]
     return [
-        f"{place}{typed} would be replaced by the fit to {section.file}. Remove it; "
+        f"{place}{typed} would be replaced by the fit to {', '.join(section.files)}. Remove it; "
         f'`curve` in [{SECTION}] chooses the curve, and file = "none" there turns the fit off.'
         for place, typed, _ in chain(*(each.entries for each in above))
         if is_fitted(typed)
@@ -221,12 +221,20 @@ def read_case(
     path, *_ = files
     own, *bases = (each.entries for each in files.values())
     layers = [list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes]
+    dates: list[Entry] = []
     try:
-        case = case_from(layers, _place(path), extensions)
+        if fallbacks:  # the case is about to be fitted, and only then has a calendar
+            last = {find_name(typed): (place, typed, value) for layer in layers for place, typed, value in layer}
+            dates = list(filter(is_dated, last.values()))
+            waiting = {find_name(typed) for _, typed, _ in dates}
+            layers = [
+                [each for each in layer if find_name(each[1]) not in waiting and not is_dated(each)] for layer in layers
+            ]
+        case = case_from([with_dates_as_times(layer, None) for layer in layers], _place(path), extensions)
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)
     if section:
         refuse(_replaced_by_the_fit(files, section, partial(is_of_own_curve, case)))
     left = _placeholders(case, files, changes)
-    return with_provenance(case, placeholders=left) if left else case, section
+    return with_provenance(case, placeholders=left, dates=tuple(dates)) if left or dates else case, section

@@ -5,8 +5,9 @@ from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from releaseopt.data.faults.calendars import Calendar
 from releaseopt.data.faults.history import Faults
-from releaseopt.model.parameters.schema import Inputs
+from releaseopt.model.parameters.schema import Inputs, find_name
 
 _Case = TypeVar("_Case", bound=Inputs)
 
@@ -27,6 +28,7 @@ class Fitted:
 class CaseProvenance:
     fitted: Fitted | None = None
     placeholders: tuple[str, ...] = ()  # names that still have the value of the example that `init` copied
+    dates: tuple[tuple[str, str, Any], ...] = ()  # values that are dates, until a fit gives the calendar
 
 
 _UNKNOWN = CaseProvenance()
@@ -35,6 +37,11 @@ _UNKNOWN = CaseProvenance()
 def provenance_of(case: Inputs) -> CaseProvenance:
     found: CaseProvenance = vars(case).get("_provenance", _UNKNOWN)
     return found
+
+
+def calendar_of(case: Inputs) -> Calendar | None:
+    fitted = provenance_of(case).fitted
+    return fitted.faults.calendar if fitted else None
 
 
 def with_provenance(case: _Case, **known: Any) -> _Case:
@@ -58,4 +65,5 @@ def carried(before: Inputs, after: _Case, curve_names: Collection[str], given: C
 
     same_curve = all(is_kept(name) for name in ("curve", "time_unit", *curve_names))
     placeholders = tuple(name for name in origin.placeholders if is_kept(name) and name not in given)
-    return with_provenance(after, fitted=origin.fitted if same_curve else None, placeholders=placeholders)
+    dates = tuple(each for each in origin.dates if find_name(each[1]) not in given)
+    return with_provenance(after, fitted=origin.fitted if same_curve else None, placeholders=placeholders, dates=dates)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from releaseopt.cases.case import Case, additions_of, require_case
-from releaseopt.cases.case_provenance import Fitted, with_provenance
+from releaseopt.cases.case import Case, additions_of, changed, require_case
+from releaseopt.cases.case_provenance import Fitted, provenance_of, with_provenance
+from releaseopt.cases.deadlines import with_dates_as_times
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.headers import same_unit
@@ -67,8 +68,10 @@ def _require_compatible(case: Case, faults: Faults) -> None:
     for name in ("release_time", "release_time_max"):
         value = getattr(case, name)
         if value not in (None, FREE) and value < faults.end:
+            days = [f" ({faults.calendar.date_at(each)})" if faults.calendar else "" for each in (value, faults.end)]
             raise InputError(
-                f"{name} is {value:g}, but the fault data go on to {faults.end:g}, and a release cannot lie in "
+                f"{name} is {value:g}{days[0]}, but the fault data go on to {faults.end:g}{days[1]}, "
+                "and a release cannot lie in "
                 f"the past. Raise {name}."
             )
 
@@ -118,6 +121,8 @@ def case_with(case: Case, faults: Faults, fit: Fit) -> Case:
 def calibration(
     case: Case, faults: Faults, curve: Curves, method: str, perfect_debugging: bool, confidence: float = CONFIDENCE
 ) -> Calibration:
+    if dates := provenance_of(case).dates:
+        case = changed(case, with_dates_as_times(dates, faults.calendar))
     _require_compatible(case, faults)
     probability, generation = (1.0, 0.0) if perfect_debugging else (case.fix_probability, case.error_generation)
     if isinstance(probability, str):

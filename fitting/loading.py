@@ -22,4 +22,4 @@ def load_case(source: str | os.PathLike[str] = "tandem", *, extend: Source | Ite
     from releaseopt.fitting.calibrate import calibrate
 
     section.require_file()
-    return calibrate(case, read_stated(section.file, section.reading, case.time_unit), **section.fitting)
+    return calibrate(case, read_stated(section.files, section.reading, case.time_unit), **section.fitting)

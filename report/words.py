@@ -8,7 +8,7 @@ from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import COSTS, GOALS
-from releaseopt.solvers.cautions.fault_data import is_still_finding
+from releaseopt.solvers.cautions.fault_data import has_more_to_come, is_still_finding
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import evaluator
 from releaseopt.solvers.plan import Plan
@@ -149,10 +149,11 @@ def must_release(case: Case, tested: float) -> bool:
     return latest is not None and _has_come(float(latest), tested)
 
 
-def _release_now(case: Case, tested: float) -> str:
+def _release_now(case: Case, plan: Plan, tested: float) -> str:
     if must_release(case, tested):
         return "The case allows no more testing: release now, at"
-    return "The model would release now, at" if is_still_finding(case) else "Testing is done: release now, at"
+    is_doubtful = is_still_finding(case) or has_more_to_come(case, plan)
+    return "The model would release now, at" if is_doubtful else "Testing is done: release now, at"
 
 
 def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
@@ -167,7 +168,7 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
     when = f"Release at {moment(plan.release_time, case.time_unit)}"
     if tested is not None:
         more = more_testing(plan, tested)
-        when = f"Test for another {span(more, case)} and release at" if more else _release_now(case, tested)
+        when = f"Test for another {span(more, case)} and release at" if more else _release_now(case, plan, tested)
         when += f" {moment(plan.release_time, case.time_unit)}"
     when += f" ({plan.release_date})" if isinstance(plan.release_date, date) else ""
     return f"{when}, {_outcome(case, plan)}.{_testing_on(case, plan)}{_reliability(case, plan)}"

@@ -12,6 +12,7 @@ from releaseopt.cases.case_file import is_of_own_curve
 from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.patterns import paths_in
 from releaseopt.model.parameters.schema import find_name
 from releaseopt.scripts.groups import was_typed
 from releaseopt.scripts.options import CaseOptions, Confidence, FileOptions, changes_of, number_of
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 FAULTS_HELP = "A file of fault counts, failure times or bug dates, or the bundled name tandem."
 CURVE_HELP = "A curve, or several between commas. all and best are the classic nine; every adds all others."
 Method = Annotated[str, Option(metavar="mle|lse", help="Maximum likelihood, or least squares as in the paper.")]
-FaultFile = Annotated[str | None, Option(metavar="FILE", help=f"Fit the growth curve. {FAULTS_HELP}")]
+FaultFile = Annotated[
+    list[str] | None,
+    Option(metavar="FILE", help=f"Fit the growth curve. {FAULTS_HELP} Repeat it, or quote a pattern, to join files."),
+]
 _IDLE_CONFIDENCE = "--confidence changes the plan itself only with --faults FILE --curve average."
 
 
@@ -47,25 +51,36 @@ class LayoutOptions(FileOptions):
         bool | None, Option("--lengths/--elapsed", help="Whether times run from the row before, or from the start.")
     ] = None
     period: Annotated[
-        str | None, Option(metavar="NAME", help="Count dates per day, week, fortnight, month or quarter.")
+        str | None,
+        Option(metavar="NAME", help="Count dates per hour, day, workday, week, fortnight, month or quarter."),
     ] = None
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/24.")] = None
-    first_day: Annotated[str | None, Option(metavar="DATE", help="The day on which testing began.")] = None
-    end: Annotated[str | None, Option(metavar="TIME|DATE", help="How far testing has got, if past the last fault.")] = (
-        None
-    )
+    first_day: Annotated[
+        str | None, Option(metavar="DATE", help="The day on which testing began. Earlier rows are left out.")
+    ] = None
+    end: Annotated[
+        str | None, Option(metavar="TIME|DATE", help="How far testing has got. Later rows are left out.")
+    ] = None
     where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Read only such rows; != leaves them out. Repeatable.")
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Read only such rows. Also != < >, a|b and *. Repeatable."),
     ] = None
     all_rows: Annotated[
         bool | None, Option("--all-rows", help="Count a tracker's stories, duplicates and rejected reports too.")
     ] = None
+    release: Annotated[str | None, Option(metavar="VERSION", help="Read only the bugs that affect this version.")] = (
+        None
+    )
+    weekend: Annotated[str | None, Option(metavar="DAYS", help="With --period workday. By default sat,sun.")] = None
+    holidays: Annotated[
+        list[str] | None, Option(metavar="CODE|DATES", help="With --period workday, such as US or DE-BY. Repeatable.")
+    ] = None
 
-    def read(self, source: str, time_unit: str = "week") -> Faults:
+    def read(self, source: str | list[str], time_unit: str = "week") -> Faults:
         from releaseopt.data.faults.file import read_stated
 
         faults = read_stated(source, vars(self), time_unit)
-        note(f"Read {source}: {faults.description}.", *faults.notes)
+        note(f"Read {source if isinstance(source, str) else ', '.join(source)}: {faults.description}.", *faults.notes)
         return faults
 
 
@@ -91,19 +106,21 @@ class FaultOptions(LayoutOptions):
         stated = section.reading | section.fitting
         if "confidence" in stated:
             stated["confidence"] = f"{stated['confidence'] * 100:.12g}%"
-        if self.faults is None or Path(self.faults).resolve() == Path(section.file).resolve():
+        if self.faults is None or [Path(each).resolve() for each in self.faults] == [
+            Path(each).resolve() for each in section.files
+        ]:
             section.require_file()
         else:
             stated.pop("end", None)  # it was that of another export
         untyped = {name: value for name, value in stated.items() if not self._is_typed(name)}
-        return replace(self, faults=self.faults or section.file, **untyped)
+        return replace(self, faults=self.faults or section.files, **untyped)
 
     def _is_typed(self, name: str) -> bool:
         # In batch and compare, a flag such as --sheet is about the scenarios, and leaves these options unset.
         return was_typed(name) and getattr(self, name) is not None
 
     def inputs(self, given: CaseOptions) -> list[Path]:
-        return given.files() + ([Path(self.faults)] if self.faults else [])
+        return given.files() + (paths_in(self.faults) if self.faults else [])
 
     def unfitted_case(self, given: CaseOptions) -> Case:
         if self.faults is None:

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from releaseopt.cases.case import Case, Entry
+from releaseopt.cases.case import Case
 from releaseopt.cases.case_file import fault_section, read_case, read_layers
+from releaseopt.cases.deadlines import Entry
 from releaseopt.cases.team.fault_section import FaultSection
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.patterns import paths_in
 from releaseopt.data.files import check_output
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.table import Dialect
@@ -82,7 +84,7 @@ class CaseOptions:
 
     def files(self) -> list[Path]:
         """List the files that no output may overwrite."""
-        faults = [Path(section.file)] if (section := self.fault_section()) else []
+        faults = paths_in(section.files) if (section := self.fault_section()) else []
         return [*read_layers(self._source, []), *(path.expanduser() for path in self.extend or ()), *faults]
 
     @property

@@ -9,6 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from releaseopt.cases.case import Case, additions_of, columns_of, parameters_of
+from releaseopt.cases.case_provenance import calendar_of
+from releaseopt.cases.deadlines import DATED, as_day, time_of
 from releaseopt.cases.rules import breaches, is_word, read_value
 from releaseopt.cases.scenarios.ambiguities import RowWatch, by_symbol_in_any_case, is_own_unit, split_unit
 from releaseopt.data.errors import InputError, not_one_of, refuse
@@ -174,6 +176,9 @@ class ScenarioTable:
             assert words is not None
             words[rows] = word
             try:
+                if name in DATED and (day := as_day(word)):
+                    values[rows] = time_of(name, day, calendar_of(self.case))
+                    continue
                 if name not in CHOICES and not is_word(self.parameters[name], word) and word.lower() != FREE:
                     raise InputError(error)
                 value = read_value(self.parameters[name], word)

@@ -7,8 +7,9 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from releaseopt.cases.case import Entry
+from releaseopt.cases.deadlines import Entry
 from releaseopt.data.errors import InputError, not_one_of
+from releaseopt.data.faults.patterns import BUNDLED, paths_in
 from releaseopt.data.numbers import parse_number
 from releaseopt.model.growth.names import GROWTH_NAMES
 from releaseopt.model.parameters.schema import plain_word
@@ -23,16 +24,15 @@ _KINDS = {bool: "true or false", str: "text in quotes", float: "a number", int: 
 
 @dataclass(frozen=True)
 class FaultSection:
-    file: str  # a bundled name, or a path from the working folder
+    files: list[str]  # each a bundled name, or a path or a pattern from the working folder
     place: str
     reading: dict[str, Any] = field(default_factory=dict)
     fitting: dict[str, Any] = field(default_factory=dict)
 
     def require_file(self) -> None:
-        from releaseopt.data.faults.file import locate
-
-        if not Path(locate(self.file)).exists():
-            raise InputError(f"{self.place}{self.file} does not exist. Give its path relative to the case file.")
+        for path in paths_in(self.files):
+            if not path.exists():
+                raise InputError(f"{self.place}{path} does not exist. Give its path relative to the case file.")
 
 
 def reading_options() -> dict[str, Any]:
@@ -63,8 +63,6 @@ def _share(value: Any) -> float:
 
 
 def _located(name: str, case_file: Path) -> str:
-    from releaseopt.data.faults.file import BUNDLED
-
     if name.lower() in (*BUNDLED, "none"):
         return name.lower()
     path = case_file.parent / Path(name).expanduser()
@@ -75,7 +73,7 @@ def read_section(sections: Mapping[Path, list[Entry]], problems: list[str]) -> F
     """Merge the sections of a file and of its bases, the file first. `file = "none"` turns a base's off."""
     if not sections:
         return None
-    hints = {"file": str} | FITTING | reading_options()
+    hints = {"file": list[str]} | FITTING | reading_options()
     values: dict[str, Any] = {}
     where, before = "", len(problems)
     for path, entries in reversed(list(sections.items())):
@@ -90,9 +88,9 @@ def read_section(sections: Mapping[Path, list[Entry]], problems: list[str]) -> F
                 problems.append(f"{place}{name}: {error}")
                 continue
             if name == "file":
-                values[name], where = _located(value, path), place
-    file = values.pop("file", "")
-    if not file and len(problems) == before:
+                values[name], where = [_located(str(each), path) for each in values[name]], place
+    files = values.pop("file", [])
+    if not files and len(problems) == before:
         problems.append(f'{next(iter(sections))}: [{SECTION}] names no file. Add one, such as file = "bugs.csv".')
     fitting = {"curve": "average"} | {name: values.pop(name) for name in FITTING if name in values}
-    return None if file == "none" else FaultSection(file, where, values, fitting)
+    return None if files == ["none"] else FaultSection(files, where, values, fitting)

@@ -6,10 +6,10 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.headers import same_unit, unit_of_header
 from releaseopt.data.numbers import parse_number, require_no_change
 
-# In days. A year is taken as 52 weeks or 365 days, as people count it.
-CALENDAR = {"day": 1, "week": 7, "fortnight": 14, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
+# In days. A year is taken as 52 weeks or 365 days, as people count it, and a week as five workdays.
+CALENDAR = {"day": 1, "workday": 7 / 5, "week": 7, "fortnight": 14, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
 RUNNING = {"hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86400}
-_WHOLE_IN_A_YEAR = {"week": 52, "fortnight": 26}
+_WHOLE_IN_A_YEAR = {"workday": 260, "week": 52, "fortnight": 26}
 
 
 def per_year(unit: str) -> float | None:

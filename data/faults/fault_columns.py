@@ -12,15 +12,24 @@ import pyarrow.compute as pc
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError, nearest, not_one_of, refuse
-from releaseopt.data.faults.conditions import Condition, read_conditions
+from releaseopt.data.faults.calendars import Calendar, calendar_from
+from releaseopt.data.faults.conditions import Condition, folded, read_conditions
 from releaseopt.data.faults.headers import role_of, unit_of_header
-from releaseopt.data.faults.tracker_words import field_of, tracker_role
-from releaseopt.data.tables.cells import decimal_mark, distinct_texts, marks_shown, mask, read_numbers, split_cells
+from releaseopt.data.faults.trackers.vocabulary import field_of, tracker_role
+from releaseopt.data.tables.cells import (
+    decimal_mark,
+    distinct_texts,
+    marks_shown,
+    mask,
+    merged_cells,
+    read_numbers,
+    split_cells,
+)
 from releaseopt.data.tables.dates import DATE_ORDERS, NUMBERED_PERIOD, date_readings, period_start, read_dates
-from releaseopt.data.tables.table import Dialect, Table
+from releaseopt.data.tables.table import IN_MERGED_CELLS, Dialect, Table
 
-MOST_ROWS = 2_000_000
-PERIODS = ("day", "week", "fortnight", "month", "quarter")
+LEAST_ROWS, MOST_ROWS = 3, 2_000_000
+PERIODS = ("day", "week", "fortnight", "month", "quarter", "workday", "hour")
 _LARGEST = 1e100
 # Of columns that nothing names, so many are kept, and so many letters of each cell: enough for a label or a date.
 _OTHER_COLUMNS, _OTHER_LETTERS = 40, 48
@@ -41,14 +50,28 @@ class Layout:
     end: str | float | date | None = None
     where: Sequence[str] | None = None
     all_rows: bool = False
+    release: str | None = None
+    weekend: str | None = None
+    holidays: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.where, str):
-            object.__setattr__(self, "where", [self.where])
+        for name in ("where", "holidays"):
+            if isinstance(getattr(self, name), str | date):
+                object.__setattr__(self, name, [getattr(self, name)])
+        if (self.weekend or self.holidays) and self.period != "workday":
+            raise InputError("--weekend and --holidays say which days are working days. Give --period workday too.")
         if self.period not in PERIODS:
             raise InputError(f"--period {not_one_of(self.period, PERIODS)}")
         if self.date_order not in (None, *DATE_ORDERS):
             raise InputError(f"--date-order {not_one_of(str(self.date_order), DATE_ORDERS)}")
+
+    def day(self, option: str) -> Any:
+        """Read `first_day` or `end` as a day."""
+        text = str(getattr(self, option))
+        return np.datetime64(read_dates({text: f"--{option.replace('_', '-')}"}, self.date_order)[text], "D")
+
+    def calendar(self, first_day: date, period: str) -> Calendar:
+        return calendar_from(first_day, period, self.weekend, self.holidays, self.date_order)
 
     def names(self, header: str) -> bool:
         named = (self.time_column, self.count_column, self.date_column)
@@ -72,20 +95,28 @@ class FaultColumns:
         self.notes: list[str] = []
         self._loose: dict[int, Array] = {}
         self.has_gaps = False  # whether --where took rows from between others
-        self.conditions = [self._placed(each) for each in read_conditions(layout.where or ())]
+        self.cautions: list[str] = []  # notes that a plan repeats
+        self.conditions = [self._placed(each) for each in read_conditions(layout.where or (), self.called)]
+        if layout.release is not None:
+            self.conditions.append(self._release_condition(str(layout.release)))
+        self.asked: dict[int, set[str]] = {}  # by column, the values that a condition asked for
         named = [n for n, header in enumerate(self.headers) if layout.names(header) or layout.names(field_of(header))]
         self.meant = [n for n, role in enumerate(self.roles) if role or n in named]
         whole = {0, *self.meant, *(n for each in self.conditions for n in each.positions)}
         whole |= {n for n, header in enumerate(self.headers) if tracker_role(header) not in (None, "title")}
+        whole |= set(self.of_tracker("title")[:1]) if len(self.headers) > _OTHER_COLUMNS else set()
         self.kept = sorted(whole | set(range(min(len(self.headers), _OTHER_COLUMNS))))
         parts: dict[int, list[Any]] = {position: [] for position in self.kept}
         lines, shown, count = [], set(), 0
+        merged: dict[int, list[Array]] = {n: [] for n in (0, *self.of_tracker("title")[:1])}
         for chunk in self.table.chunks():
             long = {row: cells for row, cells in chunk.ragged.items() if cells > len(self.headers)}
             refuse([f"{self.table.name}, {self.table.ragged_row(chunk.lines[row], long[row])}" for row in long])
             lines.append(chunk.lines)
             if (count := count + len(chunk.lines)) > MOST_ROWS:
                 raise too_long
+            for position, flags in merged.items():
+                flags.append(merged_cells(chunk.columns[position]))
             for position, each in parts.items():
                 stored, text = split_cells(chunk.columns[position])
                 each.append((stored, text if position in whole else pc.utf8_slice_codeunits(text, 0, _OTHER_LETTERS)))
@@ -93,6 +124,7 @@ class FaultColumns:
         if not lines:
             raise InputError(f"{self.table.name} has no rows under its header. Add the faults.")
         self.lines = np.concatenate(lines)
+        self._merged = {position: np.concatenate(flags) for position, flags in merged.items()}
         self._decimal = decimal_mark(self.table, dialect, shown)
         self._cells = {
             position: (np.concatenate([stored for stored, _ in each]), pa.concat_arrays([text for _, text in each]))
@@ -103,16 +135,48 @@ class FaultColumns:
         positions = self.called(condition.column) or [self.named(condition.column, "--where")]
         return condition._replace(positions=tuple(positions))
 
+    def version_columns(self) -> list[int]:
+        """List the columns of affected versions. Jira repeats one, and a bare "Version" yields to "Affects Version"."""
+        found = self.of_tracker("version")
+        best = max((self.headers[n] for n in found), key=lambda header: len(field_of(header)), default="")
+        return [n for n in found if self.headers[n] == best]
+
+    def _release_condition(self, release: str) -> Condition:
+        if not (positions := self.version_columns()):
+            self.fail(
+                f"none of {listed(self.headers)} is known to hold the affected version. "
+                f"Name the column instead, with --where COLUMN={release}."
+            )
+        return Condition("version", frozenset([folded(release)]), positions=tuple(positions), flag="--release")
+
     def keep(self, rows: Array) -> None:
+        if rows.all():
+            return
         self.lines = self.lines[rows]
-        self._loose = {}
+        self._loose, self._merged = {}, {n: flags[rows] for n, flags in self._merged.items()}
         self._cells = {n: (stored[rows], text.filter(rows)) for n, (stored, text) in self._cells.items()}
+
+    def of_tracker(self, *roles: str) -> list[int]:
+        """List the columns that have one of these roles in a tracker's export."""
+        return [n for n, header in enumerate(self.headers) if tracker_role(header) in roles]
+
+    def is_filled(self, position: int) -> Array:
+        return np.asarray(mask(self.text(position).is_valid()) | ~np.isnan(self.stored(position)))
+
+    def is_merged(self, position: int) -> Array:
+        """Tell which cells lie under a merged cell that began in a row above."""
+        return np.asarray(mask(pc.ends_with(self.text(position), IN_MERGED_CELLS)) | self._merged.get(position, False))
+
+    def as_text(self, position: int) -> Any:
+        """Give every cell as text, the numbers too, with "" for an empty one."""
+        numbers = pa.array(self.stored(position), mask=np.isnan(self.stored(position)))
+        return pc.coalesce(self.text(position), numbers.cast(pa.string()), "")
 
     def fail(self, text: str) -> NoReturn:
         raise InputError(f"{self.table.name}: {text}")
 
     def place(self, row: int, position: int | None = None) -> str:
-        return f"{self.table.name}, {self.table.place(self.lines[row], position)}"
+        return self.table.full_place(self.lines[row], position)
 
     def refuse_where(self, bad: Array, position: int, text: str, *values: Array) -> None:
         rows = np.flatnonzero(bad).tolist()
@@ -156,8 +220,7 @@ class FaultColumns:
 
     def categories(self, position: int) -> list[tuple[str, Array]]:
         """Give each distinct cell as text, the empty one too, with its rows."""
-        numbers = pa.array(self.stored(position), mask=np.isnan(self.stored(position)))
-        return list(distinct_texts(pc.coalesce(self.text(position), numbers.cast(pa.string()), "")))
+        return list(distinct_texts(self.as_text(position)))
 
     def numbers(self, position: int, whole: bool = False, first_may_be_empty: bool = False) -> Array:
         stored, text = self._cells[position]
@@ -195,6 +258,10 @@ class FaultColumns:
             self._loose[position] = np.fmax(stored, read_numbers(pc.if_else(may_be, text, None), self._decimal)[0])
         return self._loose[position]
 
+    def holds(self, position: int, pattern: str) -> bool:
+        """Tell whether most of the first cells match a pattern."""
+        return bool(mask(pc.match_substring_regex(self.text(position)[:200], pattern)).mean() > 0.5)
+
     def holds_numbers(self, position: int, below: float = np.inf) -> bool:
         return bool(np.mean(self.loose_numbers(position) < below) > 0.5)
 
@@ -214,18 +281,29 @@ class FaultColumns:
         first = self.text(position).drop_null()[:5].to_pylist()
         return any(date_readings(text) and not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) for text in first)
 
-    def dates(self, position: int) -> Array:
+    def day_texts(self, position: int) -> Any:
+        """Give each cell's date as text. With the time of day gone, few texts are distinct."""
         stored, text = self._cells[position]
-        numbers = pa.array([None if np.isnan(number) else f"{number:.0f}" for number in np.floor(stored)], pa.string())
-        text = pc.coalesce(text, numbers)
-        self.refuse_where(mask(text.is_null()), position, "the date is empty. Fill it in, or remove the row.")
-        # With the time of day gone, few texts are distinct.
-        text = pc.replace_substring_regex(text, r"(?i)([0-9])(t|,? +)[0-9]{1,2}:[0-9]{2}.*$", r"\1")
-        rows_of = dict(distinct_texts(text))
-        found = read_dates(
-            {each: self.place(rows[0], position) for each, rows in rows_of.items()}, self.layout.date_order
-        )
-        days = np.empty(len(text), "datetime64[D]")
-        for each, rows in rows_of.items():
-            days[rows] = found[each]
+        whole_days = pa.array(np.floor(stored), mask=~(np.abs(stored) < 1e15)).cast(pa.int64()).cast(pa.string())
+        text = pc.coalesce(text, whole_days, pc.if_else(np.isnan(stored), None, "a huge number"))
+        return pc.replace_substring_regex(text, r"(?i)([0-9])(t|,? +)[0-9]{1,2}:[0-9]{2}.*$", r"\1")
+
+    def dates(self, position: int, needed: Array | None = None, texts: Any = None) -> Array:
+        """Read a column's dates. A row that is not `needed` gives NaT if its cell is none."""
+        texts = self.day_texts(position) if texts is None else texts
+        needed = np.ones(len(texts), bool) if needed is None else needed
+        self.refuse_where(mask(texts.is_null()) & needed, position, "the date is empty. Fill it in, or remove the row.")
+        rows_of, order = dict(distinct_texts(texts)), self.layout.date_order
+        places = {each: self.place(rows[needed[rows].argmax()], position) for each, rows in rows_of.items()}
+        required = {each: place for each, place in places.items() if needed[rows_of[each]].any()}
+        try:
+            # Any row's date may tell the order of day and month.
+            found = read_dates(
+                {each: place for each, place in places.items() if each in required or date_readings(each)}, order
+            )
+        except InputError:
+            found = read_dates(required, order)
+        days = np.full(len(texts), "NaT", "datetime64[D]")
+        for each, day in found.items():
+            days[rows_of[each]] = day
         return days

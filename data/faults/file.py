@@ -1,6 +1,5 @@
 """Working out which layout a fault file has, and reading it."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import date
@@ -10,22 +9,26 @@ from typing import Any, NoReturn
 import numpy as np
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.bug_dates import tracker_faults
-from releaseopt.data.faults.bug_selection import apply_conditions, end_with_the_named_columns
-from releaseopt.data.faults.fault_columns import PERIODS, FaultColumns, Layout, listed
+from releaseopt.data.faults.fault_columns import LEAST_ROWS, PERIODS, FaultColumns, Layout, listed
 from releaseopt.data.faults.headers import CLOCKS, unit_of_header, words_of
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.joining import joined, signature
 from releaseopt.data.faults.legacy_formats import classic_table
+from releaseopt.data.faults.patterns import is_path, sources_in
 from releaseopt.data.faults.roles import has_tracker_columns, settle_roles
+from releaseopt.data.faults.row_selection import (
+    apply_conditions,
+    end_with_the_named_columns,
+    leave_out_repeated_headers,
+)
 from releaseopt.data.faults.series import failure_faults, interval_faults
 from releaseopt.data.faults.totals import leave_out_totals
-from releaseopt.data.faults.tracker_words import tracker_role
+from releaseopt.data.faults.trackers.counting import tracker_faults
+from releaseopt.data.faults.trackers.vocabulary import tracker_role
 from releaseopt.data.tables.reader import open_table
-from releaseopt.data.tables.source import open_source, sha256_of
-from releaseopt.data.tables.table import Dialect
+from releaseopt.data.tables.source import open_source
+from releaseopt.data.tables.table import Dialect, Table
 
-BUNDLED = {path.stem: path for path in Path(__file__).parent.glob("*.csv")}
-LEAST_ROWS = 3
 _MOST_CLASSIC_BYTES = 16 << 20
 
 
@@ -83,6 +86,7 @@ def _faults_in(columns: FaultColumns) -> Faults:
     else:
         clock = _first_of(columns, CLOCKS, "--time-column")
     if is_counted:
+        apply_conditions(columns)
         return interval_faults(columns, clock, plain, total)
     if (
         clock is not None
@@ -94,32 +98,31 @@ def _faults_in(columns: FaultColumns) -> Faults:
     tells = {"failure_time", "between", "indicator", "serial"} & set(columns.roles)
     if clock is None or not (tells or len(columns.headers) == 1 or layout.lengths is not None):
         _refuse_unknown_columns(columns)
+    apply_conditions(columns)
     return failure_faults(columns, clock, None if layout.time_column else columns.having("between", "--time-column"))
 
 
-def locate(source: Any) -> Any:
-    return BUNDLED.get(source.lower(), source) if isinstance(source, str) else source
-
-
-def _open_columns(source: Any, layout: Layout, dialect: Dialect) -> FaultColumns:
-    if isinstance(source, str | os.PathLike):
+def _open_table(source: Any, layout: Layout, dialect: Dialect) -> tuple[Table, Layout]:
+    if is_path(source):
+        if Path(source).suffix.lower() == ".toml":
+            raise InputError(f"{source} is a case file, and fault data are needed here. Give the file of faults.")
         source = open_source(source)
         if source.size <= _MOST_CLASSIC_BYTES and source.read(2) != b"PK":
             # All that matters in the classic formats is ASCII, so their code page does not.
             encoding = "utf-16" if source.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
             if classic := classic_table(source.name, source.read().decode(encoding, "replace"), layout):
-                return FaultColumns(*classic, dialect)
-    return FaultColumns(open_table(source, layout.recognises, dialect), layout, dialect)
+                return classic
+    return open_table(source, layout.recognises, dialect), layout
 
 
 def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
-        raise InputError(f"{source} is a case file, and fault data are needed here. Give the file of faults.")
-    columns = _open_columns(locate(source), layout, dialect)
+    sources = sources_in(source)
+    tables, layouts = zip(*(_open_table(each, layout, dialect) for each in sources), strict=True)
+    columns = FaultColumns(joined(tables), layouts[0], dialect)
+    leave_out_repeated_headers(columns)
     end_with_the_named_columns(columns)
     leave_out_totals(columns)
     settle_roles(columns)
-    apply_conditions(columns)
     faults = _faults_in(columns)
     if not len(faults.times) or not faults.total:
         columns.fail("it holds no faults, so there is nothing to fit. Check the file and its columns.")
@@ -132,15 +135,9 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
         tail = "" if faults.hits[-1] else f", then none until {faults.end:.10g}"
         size = f"{faults.total:,} failures{tail}"
     title = ("The rows above the header hold numbers, but were taken for a title.",) if columns.table.above else ()
-    notes = title + columns.table.notes + tuple(columns.notes) + faults.notes
-    faults = replace(faults, description=f"{size}, {faults.description}", notes=notes)
-    return _signed(faults, locate(source))
-
-
-def _signed(faults: Faults, source: Any) -> Faults:
-    if not isinstance(source, str | os.PathLike):
-        return faults
-    return replace(faults, file=Path(source).name, sha256=sha256_of(Path(source)))
+    notes = (*title, *columns.table.notes, *columns.notes, *faults.notes, *columns.cautions)
+    description = f"{size}, {faults.description}"
+    return replace(faults, description=description, notes=notes, cautions=tuple(columns.cautions), **signature(sources))
 
 
 def read_stated(source: Any, options: Mapping[str, Any], time_unit: str) -> Faults:
@@ -172,22 +169,29 @@ def read_faults(
     separator: str | None = None,
     where: str | Sequence[str] | None = None,
     all_rows: bool = False,
+    release: str | None = None,
+    weekend: str | None = None,
+    holidays: str | Sequence[str] | None = None,
 ) -> Faults:
     """Read a file, a DataFrame or the bundled name `tandem`. The result's `description` says how.
+
+    A list of files, or a pattern such as "bugs-*.csv", is read as one history, in which each bug counts once.
 
     Gives a `Faults`. The layout is found from the headers, and these arguments settle what they leave in doubt:
 
     - `time_column`, `count_column`, `date_column`: the header of each.
     - `cumulative`: whether counts are running totals. `lengths`: whether each time runs from the row before.
-    - `period`: "day", "week", "fortnight", "month" or "quarter", by which dates are counted.
+    - `period`: "hour", "day", "workday", "week", "fortnight", "month" or "quarter", by which dates are counted.
+    - `weekend`, such as "fri,sat", and `holidays`, a country's code or dates: the days that are no workdays.
     - `date_order`: "dmy", "mdy" or "ymd".
-    - `first_day`: when testing began. `end`: how far it has got, as a time or a date.
+    - `first_day`: when testing began. `end`: how far it has got, as a time or a date. Rows outside are left out.
     - `sheet`, `encoding`, and `decimal`, which is "point" or "comma".
-    - `where`: conditions that a row must meet, such as `["Priority!=Low"]`.
+    - `where`: conditions that a row must meet, such as `["Priority!=Low"]`. `release`: the affected version.
     - `all_rows`: whether to count a tracker's stories, duplicates and rejected reports too.
     """
     layout = Layout(
-        time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end, where, all_rows
+        *(time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end, where),
+        *(all_rows, release, weekend, holidays),
     )
     return read_layout(source, layout, Dialect(sheet, encoding, decimal, separator))
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from releaseopt.data.faults.tracker_words import CREATED, field_of, plain
+from releaseopt.data.faults.trackers.vocabulary import CREATED, field_of, is_update, plain
 from releaseopt.data.tables.dates import NUMBERED_PERIOD
 
 # The roles of columns that can be the clock, the likeliest first, and of those that can be the count.
@@ -23,10 +23,12 @@ _EXACT = {
     "c i": "cumulative",  # C(i), in Lyu's handbook
 }
 _UNITS = {"week": "week", "wk": "week", "day": "day", "month": "month", "hour": "hour", "hr": "hour"}
-_UNITS |= {name: name for name in ("minute", "second", "year", "quarter", "fortnight", "sprint", "iteration")}
+_UNITS |= {
+    name: name for name in ("minute", "second", "year", "quarter", "fortnight", "sprint", "iteration", "workday")
+}
 _TIME = {*_UNITS, "time", "period", "interval", "date"}
-_NOUNS = {"fault", "failure", "defect", "bug", "error", "issue", "incident"}
-_FAULTS = {*_NOUNS, "count", "found", "detected"}
+NOUNS = {"fault", "failure", "defect", "bug", "error", "issue", "incident"}
+_FAULTS = {*NOUNS, "count", "found", "detected"}
 _CUMULATIVE = {"cumulative", "cumulated", "accumulated", "cumul", "cum", "running", "far"}
 _CREATED = {"created", "creation", "opened", "reported", "submitted", "filed", "raised", "logged"}
 _NOT_FOUND = {"corrected", "fixed", "closed", "resolved", "removed", "open", "remaining", "updated", "due", "rate"}
@@ -54,7 +56,7 @@ def count_role(header: str) -> str:
 
 def _counts_all_faults(words: set[str]) -> bool:
     is_about_else = words & {"test", "testing"} or (words & _TIME and not words & {"per", "this", "to"})
-    return words <= _COUNTING and bool(words & _NOUNS or not is_about_else)
+    return words <= _COUNTING and bool(words & NOUNS or not is_about_else)
 
 
 def role_of(header: str) -> str | None:
@@ -67,6 +69,8 @@ def role_of(header: str) -> str | None:
     header = field_of(header)
     if plain(header) in CREATED:
         return "created"
+    if is_update(header):
+        return None
     listed = words_of(header)
     words, phrase = set(listed), " ".join(listed)
     bare = " ".join(words_of(re.sub(r"[(\[].*", "", header)))
@@ -91,7 +95,7 @@ def role_of(header: str) -> str | None:
     if listed[0] in _FAULTS and (listed[-1] in ("number", "no") or header.strip().endswith("#")):
         return "serial"
     if words & _FAULTS or (is_cumulative and not words & _TIME) or phrase == "total":
-        return count_role(header) if _counts_all_faults(words) else "subset" if words & _NOUNS else None
+        return count_role(header) if _counts_all_faults(words) else "subset" if words & NOUNS else None
     if words & _TIME:
         return "clock" if words <= _TIME | _FILLER and "date" not in words else "effort"
     return None
@@ -99,7 +103,7 @@ def role_of(header: str) -> str | None:
 
 def is_other_date(header: str) -> bool:
     """Tell whether it names another day in a bug's life than that of its report."""
-    return bool(set(words_of(header)) & (_NOT_FOUND | {"changed", "modified", "last", "start", "end", "milestone"}))
+    return is_update(header) or bool(set(words_of(header)) & (_NOT_FOUND | {"last", "start", "end", "milestone"}))
 
 
 def unit_of_header(header: str) -> str | None:

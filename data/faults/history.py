@@ -1,41 +1,15 @@
 """A fault history, whatever layout it was read from."""
 
-import math
-from calendar import monthrange
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.display import Card, Shown
+from releaseopt.data.faults.calendars import Calendar
 from releaseopt.data.wording import figure
 
 _ROWS_AT_EACH_END = 5
-
-
-class Calendar(NamedTuple):
-    """Time 0 is the start of `first_day`. A unit of time lasts `days`, or else a number of calendar `months`."""
-
-    first_day: date
-    days: float
-    months: int = 0
-
-    def _start(self, periods: int) -> date:
-        year, month = divmod(self.first_day.year * 12 + self.first_day.month - 1 + periods * self.months, 12)
-        return date(year, month + 1, min(self.first_day.day, monthrange(year, month + 1)[1]))
-
-    def date_at(self, time: float) -> date | None:
-        """Give the day within which a time falls, if the calendar reaches that far."""
-        time *= 1 + 1e-7  # a solver may stop just short of the end of a day
-        try:
-            if not self.months:
-                return self.first_day + timedelta(math.floor(time * self.days))
-            start, after = self._start(int(time)), self._start(int(time) + 1)
-            return start + timedelta(math.floor(time % 1 * (after - start).days))
-        except (OverflowError, ValueError):
-            return None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +30,7 @@ class Faults(Shown):
     calendar: Calendar | None = None  # if the file has dates
     file: str | None = None  # the name of the file, and the hash of its bytes
     sha256: str | None = None
+    cautions: tuple[str, ...] = ()  # those of the notes that speak against any plan
 
     @property
     def total(self) -> int:

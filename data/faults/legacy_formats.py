@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.conditions import folded, read_conditions
+from releaseopt.data.faults.conditions import read_conditions
 from releaseopt.data.faults.fault_columns import Layout
 from releaseopt.data.faults.headers import role_of, unit_of_header
 from releaseopt.data.tables.table import Chunk, Table
@@ -43,7 +43,7 @@ def _casre_rows(name: str, lines: list[Line]) -> Iterator[tuple[int, list[float]
 
 def _casre(name: str, unit: str, lines: list[Line], layout: Layout) -> tuple[Table, Layout]:
     """Read a CASRE file: number, time between, severity; or interval, count, length, severity; or more."""
-    width, conditions = len(lines[0][1].split()), read_conditions(layout.where or ())
+    width, conditions = len(lines[0][1].split()), read_conditions(layout.where or (), lambda _: False)
     if any(each.column != "severity" or width > 4 for each in conditions):
         raise InputError(f"{name} is in CASRE's format, where --where can only name a Severity that the rows hold.")
     places: list[int] = []
@@ -51,7 +51,7 @@ def _casre(name: str, unit: str, lines: list[Line], layout: Layout) -> tuple[Tab
     before = None
     for line, (number, amount, third, *rest) in _casre_rows(name, lines):
         severity = rest[0] if rest else third
-        is_wanted = all(each.is_met({folded(f"{severity:g}")}) for each in conditions)
+        is_wanted = all(each.is_met_by_number(severity) for each in conditions)
         is_repeated = width > 3 and number == before
         if before is not None and number != before + 1 and not is_repeated:
             _fail(name, line, f"number {number:g} follows {before:g}, so time is missing. Add or renumber the rows.")
@@ -110,9 +110,7 @@ def _explained(headers: list[str], prose: str) -> list[str]:
 
 
 def _unfolded(name: str, rows: list[tuple[int, list[str]]], width: int) -> list[tuple[int, list[str]]]:
-    """Give Side-by-side blocks as one series, down each block or along each line: whichever makes its first column
-    rise.
-    """
+    """Give side-by-side blocks as one series, down each block or along each line, so that its first column rises."""
     blocks = range(0, len(rows[0][1]), width)
     down = [(line, cells[start : start + width]) for start in blocks for line, cells in rows if cells[start:]]
     for series in (down, sorted(down, key=lambda row: row[0])):

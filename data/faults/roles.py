@@ -5,17 +5,18 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from releaseopt.data.arrays import Array
 from releaseopt.data.faults.fault_columns import FaultColumns
-from releaseopt.data.faults.headers import COUNTS, count_role, is_other_date
-from releaseopt.data.faults.tracker_words import field_of, tracker_role
-from releaseopt.data.tables.cells import mask
+from releaseopt.data.faults.headers import COUNTS, NOUNS, count_role, is_other_date, words_of
+from releaseopt.data.faults.trackers.report_days import TIME_OF_DAY
+from releaseopt.data.faults.trackers.vocabulary import KEY_PATTERN, field_of
 
 # Counts of 1, 2, 3, ... are doubted from so many rows, and taken for a running number from so many.
 _DOUBTED_ROWS, _SERIAL_ROWS = 4, 10
 
 
 def has_tracker_columns(columns: FaultColumns) -> bool:
-    return any(tracker_role(header) in ("title", "address", "pull_request") for header in columns.headers)
+    return bool(columns.of_tracker("title", "address", "pull_request", "key"))
 
 
 def _promote_a_lone_subset(columns: FaultColumns, created: int | None) -> None:
@@ -94,29 +95,63 @@ def _doubt_counts_beside_failures(columns: FaultColumns) -> None:
             )
 
 
+def _follows_keys(columns: FaultColumns, keys: list[int], days: Array) -> bool:
+    """Tell whether days rise with the keys' numbers, as those of reports do and those of updates seldom do."""
+    if not keys:
+        return True
+    parts = pc.extract_regex(columns.as_text(keys[0]), r"^(?P<project>.*)-(?P<number>[0-9]{1,15})$").fill_null(
+        {"project": "", "number": "0"}
+    )
+    projects, numbers = (
+        parts.field("project").dictionary_encode().indices.to_numpy(),
+        parts.field("number").cast("int64").to_numpy(),
+    )
+    order = np.lexsort((numbers, projects))
+    falls = (np.diff(days[order]).astype(int) < 0) & (np.diff(projects[order]) == 0)
+    return bool(falls.sum() <= 0.05 * len(days))  # an issue that was moved from another project keeps its day
+
+
+def _set_aside_times_of_day(columns: FaultColumns) -> None:
+    """Take a column of times of day as a part of the date beside it, and then a lone "Date" as the day of a report."""
+    roles = columns.roles
+    dated = [n for n in columns.kept if columns.holds_dates(n)]
+    if dated and (times := [n for n in columns.kept if columns.holds(n, TIME_OF_DAY)]):
+        for position in times:
+            roles[position] = None
+        if len(dated) == 1 and words_of(columns.headers[dated[0]]) == ["date"] and not {*COUNTS, "subset"} & set(roles):
+            roles[dated[0]] = "created"
+
+
 def _find_the_day_of_report(columns: FaultColumns) -> None:
     """Find the date of report under a header in an unknown language: the date in every row that no other precedes."""
-
-    def is_in_most(position: int, pattern: str) -> bool:
-        return bool(mask(pc.match_substring_regex(columns.text(position), pattern)).mean() > 0.5)
-
-    has_keys = any(is_in_most(n, "^[A-Z][A-Z0-9_]+-[0-9]+$") for n in columns.kept)
-    if not has_keys and any(columns.holds_numbers(n) for n in columns.kept):
+    keys = [n for n in columns.kept if columns.holds(n, KEY_PATTERN)]
+    if not keys and any(columns.holds_numbers(n) for n in columns.kept):
         return  # they may be counts
     dated = [n for n in columns.kept if not columns.text(n).null_count and columns.holds_dates(n)]
-    dated = [n for n in dated if is_in_most(n, "[0-9]:[0-9]{2}") and not is_other_date(columns.headers[n])]
-    if dated and (len(dated) == 1 or has_keys) and len(columns.headers) > len(dated):
+    dated = [n for n in dated if columns.holds(n, "[0-9]:[0-9]{2}") and not is_other_date(columns.headers[n])]
+    if dated and (len(dated) == 1 or keys) and len(columns.headers) > len(dated):
         days = np.array([columns.dates(n) for n in dated])
-        for position in [n for n, own in zip(dated, days, strict=True) if (own <= days).all()][:1]:
+        earliest = (
+            n for n, own in zip(dated, days, strict=True) if (own <= days).all() and _follows_keys(columns, keys, own)
+        )
+        for position in list(earliest)[:1]:
             columns.roles[position] = "created"
             header = columns.headers[position]
             columns.notes.append(f"{header} is taken for the day of each report. --date-column names another column.")
+
+
+def _counts_no_faults(columns: FaultColumns, position: int) -> bool:
+    """Tell whether a column beside dated bugs is such as a tracker's "Found In", or Sentry's "count" of events."""
+    is_vague = not set(words_of(columns.headers[position])) & NOUNS
+    is_of_bugs = has_tracker_columns(columns) or bool(columns.of_tracker("type"))
+    return not columns.holds_numbers(position) or (is_vague and is_of_bugs)
 
 
 def settle_roles(columns: FaultColumns) -> None:
     roles, layout = columns.roles, columns.layout
     if roles[0] is None and columns.label_of(0):
         roles[0] = "clock"
+    _set_aside_times_of_day(columns)
     has_clock = bool({"clock", "effort"} & set(roles))
     dated = [n for n, role in enumerate(roles) if role == "created" and columns.holds_dates(n)]
     nested = [n for n, header in enumerate(columns.headers) if re.fullmatch(r"\w+(\.\w+)+", field_of(header))]
@@ -124,8 +159,8 @@ def settle_roles(columns: FaultColumns) -> None:
     for position, role in enumerate(roles):
         if created is not None and created not in nested and position in nested and role not in COUNTS:
             roles[position] = None  # such as the day on which an issue's milestone was created
-        elif role in COUNTS and created is not None and not columns.holds_numbers(position):
-            roles[position] = None  # such as a tracker's "Found In"
+        elif role in COUNTS and created is not None and _counts_no_faults(columns, position):
+            roles[position] = None
         elif role == "created" and has_clock and columns.holds_numbers(position, below=10_000):
             roles[position] = "faults"  # as in Week, Opened, Closed
     if not (layout.count_column or layout.date_column):

@@ -7,10 +7,11 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.bug_dates import dated_ends
 from releaseopt.data.faults.fault_columns import PERIODS, FaultColumns, listed
 from releaseopt.data.faults.headers import words_of
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.interval_dates import dated_ends
+from releaseopt.data.faults.stacked import refuse_stacked
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.dates import date_readings
 
@@ -70,6 +71,7 @@ def _times(columns: FaultColumns, position: int, lengths: bool, may_tie: bool) -
         columns.fail(f"--where would drop the time in {header} with its rows. Give times since the start instead.")
     if lengths:
         return np.asarray(np.cumsum(values))
+    refuse_stacked(columns, position, values)
     steps = np.diff(values, prepend=-1)
     falls, rises = int((steps[1:] < 0).sum()), int((steps[1:] > 0).sum())
     remedy = "Correct it."
@@ -99,11 +101,29 @@ def _is_dated(columns: FaultColumns, clock: int) -> bool:
         return True
     values = columns.loose_numbers(clock)
     if columns.layout.lengths is None and values[0] > max(1_000, 20 * np.ptp(values)) and np.ptp(values):
-        if columns.unit(clock) in (None, *PERIODS) and date_readings(f"{values[0]:.0f}"):
+        if (
+            columns.unit(clock) in (None, *PERIODS)
+            and columns.unit(clock) != "hour"
+            and date_readings(f"{values[0]:.0f}")
+        ):
             return True  # such as 20240107, or a spreadsheet's serial day
         text = "testing starts at 0, so {} looks like a date or a meter. Count from the start, or give --elapsed."
         columns.refuse_where(np.arange(len(values)) == 0, clock, text, values)
     return False
+
+
+def _on_the_calendar(
+    columns: FaultColumns, times: Array, counts: Array, hits: Array, notes: list[str]
+) -> tuple[Array, Array, Array]:
+    """Leave out the rows before --first-day, and add a row of days off to the working day before it."""
+    inside = times > 0
+    if not inside.any():
+        columns.fail("every interval ends before --first-day. Correct it.")
+    if not inside.all():
+        notes.append(f"Left out {np.sum(~inside):,} of {len(times):,} rows, which end before --first-day.")
+    columns.keep(inside & (np.diff(times, prepend=-np.inf) > 0))
+    ends, rows = np.unique(times[inside], return_inverse=True)
+    return ends, np.bincount(rows, counts[inside]), np.bincount(rows, hits[inside])
 
 
 def interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
@@ -125,7 +145,10 @@ def interval_faults(columns: FaultColumns, clock: int | None, plain: int | None,
         times, unit = (_times(columns, clock, lengths, "indicator" in columns.roles), columns.unit(clock))
         how = f"interval {'lengths' if lengths else 'ends'} from {headers[clock]}"
     counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
-    hits, spans = _hits(columns, 0), np.diff(times, prepend=0)
+    hits = _hits(columns, 0)
+    if calendar is not None:
+        times, counts, hits = _on_the_calendar(columns, times, counts, hits, notes)
+    spans = np.diff(times, prepend=0)
     text = "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
     columns.refuse_where((spans == 0) & (counts > 0), clock or 0, text, counts)
     if hits.any():
@@ -155,7 +178,7 @@ def failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Fa
 
 
 def _until(faults: Faults, end: Any) -> Faults:
-    """Add the time after the last row in which testing went on and found nothing."""
+    """End the history at --end: leave out later rows, or add the time in which testing went on and found nothing."""
     if end is None:
         return faults
     try:
@@ -163,7 +186,12 @@ def _until(faults: Faults, end: Any) -> Faults:
     except InputError as error:
         raise InputError(f"--end: {error} Give it on the clock of the file, which ends at {faults.end:g}.") from None
     if time < faults.end:
-        raise InputError(f"--end is {time:g}, but the data go on to {faults.end:g}. Give a later end.")
+        rows = int(np.searchsorted(faults.times, time, side="right"))
+        note = f"Left out {len(faults.times) - rows:,} of {len(faults.times):,} rows, which come after --end."
+        is_cut_in_a_count = bool(faults.counts[rows])  # its faults may lie on either side
+        faults = replace(faults.first(rows), notes=(*faults.notes, note))
+        if is_cut_in_a_count or not rows:
+            return faults
     if time == faults.end:
         return faults
     return replace(

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import is_huge, parse_number, readings, require_no_change
-from releaseopt.data.tables.table import Cells, Dialect, Table
+from releaseopt.data.tables.table import Cells, Dialect, MergedText, Table
 
 _PLAIN = r"^-?([0-9]+(MARK[0-9]*)?|MARK[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _TWO_READINGS = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}([eE].*)?$"
@@ -62,6 +62,13 @@ def split_cells(cells: Cells) -> tuple[Array, Any]:
         return split_cells(cells.to_pylist())
     text = pc.utf8_trim_whitespace(text)
     return numbers, pc.if_else(pc.equal(text, ""), None, text)
+
+
+def merged_cells(cells: Cells) -> Array:
+    """Tell which cells repeat the text of a merged cell above them."""
+    if isinstance(cells, list) and MergedText in set(map(type, cells)):
+        return np.array([type(cell) is MergedText for cell in cells])
+    return np.zeros(len(cells), bool)
 
 
 def distinct_texts(text: Any) -> Iterator[tuple[str, Array]]:

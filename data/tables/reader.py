@@ -1,8 +1,8 @@
-"""Opening a table of any kind: text, a workbook, HTML, Parquet, JSON records or a DataFrame."""
+"""Opening a table of any kind: text, a workbook, HTML, Parquet, JSON or XML records, or a DataFrame."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,13 +20,14 @@ from releaseopt.data.tables.table import (
     Cells,
     Chunk,
     Dialect,
+    Paging,
     Recogniser,
     Table,
     named_headers,
 )
 from releaseopt.data.text import find_encoding, is_binary
 
-MOST_JSON_BYTES = 256 << 20  # and of HTML
+MOST_JSON_BYTES = 256 << 20  # and of HTML and XML
 
 
 def table_of(name: str, headers: list[Any], columns: list[Cells], line_word: str = "row") -> Table:
@@ -91,15 +92,17 @@ def _parquet_table(path: Source) -> Table:
     return Table(str(path), named_headers([*names, *ranges], str(path)), chunks, exceeds=lambda most: count > most)
 
 
-def _json_table(path: Source, encoding: str) -> Table:
+def _records_table(
+    path: Source, encoding: str, read: Callable[[str, str], tuple[list[dict[str, Any]], Paging]]
+) -> Table:
     path.require_size(MOST_JSON_BYTES)
-    records, notes = read_records(path.read().decode(encoding), str(path))
+    records, paging = read(path.read().decode(encoding), str(path))
     keys = list({key: None for record in records for key in record})
     if len(keys) > MOST_COLUMNS:  # a tracker lists every custom field, used or not
         keys = list({key: None for record in records for key, value in record.items() if value is not None})
     named_headers(keys, str(path))  # refuses too many, before a column is made for each
     columns = [[record.get(key) for record in records] for key in keys]
-    return replace(table_of(str(path), keys, columns, "record"), notes=notes)
+    return replace(table_of(str(path), keys, columns, "record"), paging=paging)
 
 
 def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
@@ -119,6 +122,12 @@ def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
         raise InputError(f"{saved} is not text, a workbook or Parquet, so it is not a table. Export its data as CSV.")
     encoding = "ascii" if is_parquet else find_encoding(saved, dialect.encoding)
     opening = start.decode(encoding, "ignore")
+    if re.match(
+        r"\W*<(rss|bugzilla|issues)\b", re.sub(r"(?s)<!--.*?-->|<!DOCTYPE[^>\[]*(\[.*?\])?\s*>|<\?.*?>", "", opening)
+    ):
+        from releaseopt.data.tables.xml_records import read_xml_records
+
+        return _records_table(saved, encoding, read_xml_records)
     if re.match(r"(?i)\s*<(!doctype|!--|\?xml|html|head|meta|body|table|div|style)", opening):
         from releaseopt.data.tables.web_page import page_tables
         from releaseopt.data.tables.workbook import sheet_table
@@ -131,5 +140,5 @@ def open_table(source: Any, recognises: Recogniser, dialect: Dialect) -> Table:
     if is_parquet:
         return _parquet_table(saved)
     if suffix in (".json", ".jsonl") or re.match(r"\s*(\[\s*)*\{", opening):
-        return _json_table(saved, encoding)
+        return _records_table(saved, encoding, read_records)
     return text_table(saved, encoding, dialect.separator, recognises)

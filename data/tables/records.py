@@ -6,9 +6,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from releaseopt.data.errors import InputError
+from releaseopt.data.tables.table import Paging
 
 # Where Jira, Bugzilla, Azure DevOps, GitHub and others keep the rows of each page.
 _PAGE_KEYS = {"issues", "bugs", "value", "workItems", "items", "nodes", "edges", "data", "results", "records"}
+_TOTAL_KEYS = ("total", "total_count", "totalCount", "issueCount", "total_matches")
+_NEXT_KEYS = (
+    "hasNextPage",
+    "nextPageToken",
+    "nextPage",
+    "next_page",
+    "nextLink",
+    "next",
+    "continuationToken",
+    "has_more",
+    "hasMore",
+    "incomplete_results",
+)
 _DEEPEST = 4
 
 
@@ -33,10 +47,12 @@ def _rows_in(value: Any, is_alone: bool, name: str) -> list[Any]:
     return filled[0][1] if filled else [] if known else [value]
 
 
-def _flatten(record: dict[str, Any], prefix: str = "", depth: int = 1) -> Iterator[tuple[str, Any]]:
+def _flatten(
+    record: dict[str, Any], prefix: str = "", depth: int = 1, deepest: int = _DEEPEST
+) -> Iterator[tuple[str, Any]]:
     for key, value in record.items():
-        if isinstance(value, dict) and value and depth < _DEEPEST:
-            yield from _flatten(value, f"{prefix}{key}.", depth + 1)
+        if isinstance(value, dict) and value and depth < deepest:
+            yield from _flatten(value, f"{prefix}{key}.", depth + 1, deepest)
             if all(inner is None for inner in value.values()):
                 yield prefix + key, "{}"  # that it is there at all can matter, as with GitHub's pull_request
         elif isinstance(value, list):  # such as labels or versions
@@ -45,8 +61,20 @@ def _flatten(record: dict[str, Any], prefix: str = "", depth: int = 1) -> Iterat
             yield prefix + key, value
 
 
-def read_records(text: str, name: str) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
-    """Give the rows with their fields under dotted names, and a note if the export says that it has more."""
+def _paging(page: dict[str, Any]) -> Paging:
+    """Read what the last page says of further ones, from the fields that surround its rows."""
+    said = {key.rpartition(".")[2]: value for key, value in _flatten(_without_lists(page), deepest=_DEEPEST + 2)}
+    total = next((said[key] for key in _TOTAL_KEYS if type(said.get(key)) is int), None)
+    return Paging(any(said.get(key) for key in _NEXT_KEYS) or said.get("isLast") is False, total)
+
+
+def _without_lists(value: dict[str, Any]) -> dict[str, Any]:
+    kept = ((key, inner) for key, inner in value.items() if not isinstance(inner, list))
+    return {key: _without_lists(inner) if isinstance(inner, dict) else inner for key, inner in kept}
+
+
+def read_records(text: str, name: str) -> tuple[list[dict[str, Any]], Paging]:
+    """Give the rows with their fields under dotted names, and what the export says of other pages."""
     values, position = [], 0
     decoder, gap = json.JSONDecoder(), re.compile(r"\s*")
     try:
@@ -61,7 +89,4 @@ def read_records(text: str, name: str) -> tuple[list[dict[str, Any]], tuple[str,
     if not rows or not all(isinstance(row, dict) for row in rows):
         raise InputError(f'{name} holds no list of records. Give one such as [{{"createdAt": "2024-01-31"}}].')
     last = values[-1] if values[-1] is not rows[-1] else {}
-    total = last.get("total", last.get("total_count"))
-    is_cut = (isinstance(total, int) and total > len(rows)) or last.get("isLast") is False
-    note = f"{name} holds {len(rows):,} records, but says that there are more. Add the export's other pages to it."
-    return [dict(_flatten(row)) for row in rows], (note,) * is_cut
+    return [dict(_flatten(row)) for row in rows], _paging(last)

@@ -15,6 +15,21 @@ _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space"
 Cells = Any
 # Whether a header is one that the caller knows. It tells the header from a title above it.
 Recogniser = Callable[[str], bool]
+# A number under a merged cell may be the sum for all its rows, so it is marked as no number.
+IN_MERGED_CELLS = "(in merged cells)"
+LINES_PER_PART = 1 << 40
+
+
+class MergedText(str):
+    """The text of a merged cell, in a row below its first."""
+
+
+@dataclass(frozen=True)
+class Paging:
+    """What an export says of its other pages."""
+
+    has_more: bool = False
+    total: int | None = None  # of the records on all pages
 
 
 @dataclass(frozen=True)
@@ -58,9 +73,16 @@ class Table:
     units: tuple[str, ...] = ()  # by column, from a row of units under the header
     # A quick look at whether there are more rows than this. It may miss some, but counts no others.
     exceeds: Callable[[int], bool] = lambda most: False
+    paging: Paging = Paging()
+    parts: "tuple[Table, ...]" = ()  # the files that it joins. Each one's lines start at a multiple of LINES_PER_PART
 
     def place(self, line: int, column: int | None = None) -> str:
-        return f"{self.line_word} {line}" + ("" if column is None else f", {self.headers[column]}")
+        part, line = divmod(int(line), LINES_PER_PART)
+        where = f"{self.parts[part].name}, {self.parts[part].line_word}" if self.parts else self.line_word
+        return f"{where} {line}" + ("" if column is None else f", {self.headers[column]}")
+
+    def full_place(self, line: int, column: int | None = None) -> str:
+        return self.place(line, column) if self.parts else f"{self.name}, {self.place(line, column)}"
 
     def ragged_row(self, line: int, cells: int) -> str:
         remedy = "Put quotes around any cell that holds the separator."

@@ -5,7 +5,7 @@ from typing import Any
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.tables.header import Row, width
-from releaseopt.data.tables.table import MOST_COLUMNS
+from releaseopt.data.tables.table import IN_MERGED_CELLS, MOST_COLUMNS
 
 
 class _Tables(HTMLParser):
@@ -30,7 +30,7 @@ class _Tables(HTMLParser):
         elif self.depth == 1 and tag in ("td", "th") and self.rows:
             row, self.cell = self.rows[-1], []
             while self.spanned.get(len(row), 0) >= len(self.rows):
-                row.append(["(in merged cells)"])
+                row.append([IN_MERGED_CELLS])
             across, down = (int(n) if (n := given.get(s, "")[:6]).isdecimal() else 1 for s in ("colspan", "rowspan"))
             for part in range(max(1, min(across, MOST_COLUMNS + 1 - len(row)))):
                 self.spanned[len(row)] = len(self.rows) + down - 1

@@ -10,13 +10,13 @@ from io import BytesIO
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.data.tables.header import HEAD_ROWS, Row, find_header, width
 from releaseopt.data.tables.layout import laid_out
 from releaseopt.data.tables.source import Source
-from releaseopt.data.tables.table import Recogniser, Table
+from releaseopt.data.tables.table import IN_MERGED_CELLS, MergedText, Recogniser, Table
 
 MOST_UNPACKED_BYTES = 2 << 30
 MOST_CELLS = 50_000_000  # a sheet is held as a rectangle, with its empty cells
@@ -108,9 +108,11 @@ def _sheet_rows(book: Any, archive: zipfile.ZipFile | None, sheet: str, name: st
     # A merged word holds for each of its rows. A merged number may be their sum, so it is marked as no number.
     for (top, left), (bottom, _) in cells.merged_cell_ranges or ():
         value = grid[top][left] if top < len(grid) and left < len(grid[top]) else ""
+        if isinstance(value, int | float | str) and value != "":
+            value = MergedText(value) if isinstance(value, str) else f"{value:.15g} {IN_MERGED_CELLS}"
         for row in range(top + 1, min(bottom + 1, len(grid))):
             if width(grid[row]):
-                put(row, left, f"{value:.15g} (in merged cells)" if isinstance(value, int | float) else value)
+                put(row, left, value)
     return [(line, row) for line, row in enumerate(grid, 1) if row.count("") < len(row) and width(row)]
 
 
@@ -152,5 +154,9 @@ def workbook_table(source: Source, sheet: str | None, recognises: Recogniser) ->
                     book, archive if "xl/workbook.xml" in parts else None, each, f"{source}, sheet {each}"
                 )
 
-        sheets = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        every = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        # A hidden sheet holds lists or old data, and is read only if it is named or no other has anything.
+        shown = [each.name for each in every if each.visible == SheetVisibleEnum.Visible]
+        is_hidden_needed = sheet is not None or (len(shown) < len(every) and not any(map(rows_of, shown)))
+        sheets = [each.name for each in every] if is_hidden_needed else shown
         return sheet_table(source.name, sheets, rows_of, sheet, recognises)

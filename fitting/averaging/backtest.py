@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.file import LEAST_ROWS
+from releaseopt.data.faults.fault_columns import LEAST_ROWS
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.averaging.forecast import Forecast, predict
 from releaseopt.fitting.averaging.overdispersion import ends_near, rows_by

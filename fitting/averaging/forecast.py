@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from datetime import date
+from datetime import timedelta
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,8 +10,9 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.calendars import Calendar
 from releaseopt.data.faults.file import as_faults
-from releaseopt.data.faults.history import Calendar, Faults
+from releaseopt.data.faults.history import Faults
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.provenance import remember
 from releaseopt.data.tables.dates import date_readings, read_dates
@@ -52,19 +53,6 @@ def last_day(calendar: Calendar, time: float) -> str | None:
     return day.isoformat() if day else None
 
 
-def _end_of_day(calendar: Calendar, day: date) -> float:
-    days = (day - calendar.first_day).days + 1
-    if not calendar.months:
-        return days / calendar.days
-    periods = max(int(days / calendar.days) - 1, 0)
-    while (after := calendar.date_at(periods + 1)) and after <= day:
-        periods += 1
-    start = calendar.date_at(periods)
-    if start is None or after is None:
-        return days / calendar.days
-    return periods + ((day - start).days + 1) / (after - start).days
-
-
 def _time_of(value: Any, faults: Faults, date_order: str | None) -> float:
     text = str(value).strip()
     if isinstance(value, Real):
@@ -72,7 +60,7 @@ def _time_of(value: Any, faults: Faults, date_order: str | None) -> float:
     elif date_readings(text, date_order) and not (text.replace(".", "", 1).isdigit() and len(text.split(".")[0]) != 8):
         if faults.calendar is None:
             raise InputError(f"--at {text} is a date, but the faults have none. Give a time after {faults.end:g}.")
-        time = _end_of_day(faults.calendar, read_dates({text: "--at"}, date_order)[text])
+        time = faults.calendar.time_at(read_dates({text: "--at"}, date_order)[text] + timedelta(1))
     else:
         try:
             time = parse_number(text)

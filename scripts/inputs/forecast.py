@@ -1,7 +1,6 @@
 """`releaseopt forecast`"""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -9,6 +8,7 @@ from typer import Argument, Option
 from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.patterns import paths_in
 from releaseopt.data.wording import figure
 from releaseopt.scripts.fault_options import FAULTS_HELP, FaultOptions, LayoutOptions
 from releaseopt.scripts.options import CaseOptions, Json, Plot, check_plot, number_of
@@ -28,9 +28,9 @@ def _advice(fitting: FaultOptions, case: Case, known: Faults) -> Row:
     return {"release_time": plan.release_time, "status": plan.status}
 
 
-def _file_named_by(case_source: str) -> str:
+def _file_named_by(case_source: str) -> list[str]:
     if section := CaseOptions(case_source).fault_section():
-        return section.file
+        return section.files
     raise InputError(f"{case_source} is a case with no [faults] section. Give the file of faults instead.")
 
 
@@ -99,15 +99,16 @@ def command(
     check_level(share)
     if case_source and not replay:
         raise InputError("--case replays a plan, and does not change the forecast. Add --backtest, or leave it out.")
+    files = [source]
     if source.lower().endswith(".toml"):
-        case_source, source = case_source or source, _file_named_by(source)
-    given, fitting, case = CaseOptions(case_source), FaultOptions(**vars(layout), faults=source), None
+        case_source, files = case_source or source, _file_named_by(source)
+    given, fitting, case = CaseOptions(case_source), FaultOptions(**vars(layout), faults=files), None
     if case_source:
         # The case's [faults] section says how its file is read, and at what confidence it plans.
         layout = fitting = replace(fitting.settled(given), curve="average", method="mle")
         case = fitting.unfitted_case(given)
-    check_plot(plot, [Path(source)])
-    faults = layout.read(source, case.time_unit if case else "week")
+    check_plot(plot, paths_in(files))
+    faults = layout.read(files, case.time_unit if case else "week")
     times, belief = times_of(at or None, faults, layout.date_order), posterior(faults)
     rows, facts = predict(belief, times, share).rows(faults.calendar), about(faults, belief, times, share)
     replays = backtest(faults, share) if replay else []

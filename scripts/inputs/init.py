@@ -8,7 +8,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from releaseopt.cases.case import changed
+from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.cases.case_template import case_as_toml
+from releaseopt.cases.deadlines import with_dates_as_times
 from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.cases.team.placeholders import HEADING, REMARK
 from releaseopt.data.errors import InputError
@@ -48,11 +51,12 @@ def _example(path: Path, given: CaseOptions, data: FaultOptions, estimated: Mapp
     done, section = data.fitted(case, faults) if data.faults else None, None
     if done and done.posterior:  # an average has no numbers to store, so the case names the faults
         section = fault_lines(path, replace(data, curve="average"))
+        case = changed(case, with_dates_as_times(provenance_of(case).dates, faults.calendar))
     elif done and data.faults:
         case = done.case
         remarks |= dict.fromkeys(FITTED, "fitted")
         remarks["release_time_min"] = "a release cannot lie before the end of the fault data"
-        heading.append(f"Fitted by {data.method} to {Path(data.faults).name}: {faults.description}.")
+        heading.append(f"Fitted by {data.method} to {faults.file}: {faults.description}.")
         if not data.perfect_debugging:
             heading.append(
                 "The fit held fix_probability and error_generation. If you change them, add --faults and --curve."

@@ -12,11 +12,13 @@ from typer import Option
 from releaseopt.cases.case import Case, parameters_of
 from releaseopt.cases.case_file import ALL_SECTIONS, case_from
 from releaseopt.cases.case_template import Line, short_toml
+from releaseopt.cases.deadlines import DATED, as_day, with_dates_as_times
 from releaseopt.cases.team.fault_section import FITTED, SECTION, reading_options
 from releaseopt.cases.team.units import RUNNING, length_in, per_year, rate_in
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.headers import unit_of_header
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.patterns import BUNDLED
 from releaseopt.data.files import write_text
 from releaseopt.data.tables.table import Dialect
 from releaseopt.model.growth.names import GROWTH_NAMES
@@ -136,10 +138,8 @@ def _cost_lines(costs: CostOptions, unit: str) -> dict[str, Line]:
     return lines
 
 
-def fault_lines(path: Path, data: FaultOptions) -> dict[str, Line]:
-    from releaseopt.data.faults.file import BUNDLED
-
-    file = str(data.faults)
+def _from_case_file(file: str, path: Path) -> str:
+    """Give a fault file's name as seen from the folder of the case file."""
     if file.lower() not in BUNDLED:
         source = Path(file).expanduser().absolute()
         try:
@@ -148,7 +148,13 @@ def fault_lines(path: Path, data: FaultOptions) -> dict[str, Line]:
         except ValueError:  # on another drive
             file = source.as_posix()
         file = f"./{file}" if file.lower() in (*BUNDLED, "none") else file
-    lines = {"file": Line(file, "read at every run; the path starts from this file's folder")}
+    return file
+
+
+def fault_lines(path: Path, data: FaultOptions) -> dict[str, Line]:
+    files = [_from_case_file(each, path) for each in data.faults or ()]
+    remark = "read at every run; the path starts from this file's folder"
+    lines = {"file": Line(files[0] if len(files) == 1 else files, remark)}
     for name in reading_options():
         if (value := getattr(data, name, None)) not in (None, [], ()):
             lines[name] = Line(value, "move this on with each export" if name == "end" else "")
@@ -192,9 +198,9 @@ def own_case(
     _require_terminal(data, costs)
     by_hand = _set_by_hand(given)
     curve = plain_word(data.curve).lower() if was_typed("curve") else "best" if data.method == "lse" else "average"
-    data = replace(data, faults=data.faults or _answer("Which file holds the faults?"), curve=curve)
+    data = replace(data, faults=data.faults or [_answer("Which file holds the faults?")], curve=curve)
     stated_unit = by_hand.pop("time_unit", costs.time_unit)
-    faults = data.read(str(data.faults), stated_unit or "week")
+    faults = data.read(data.faults or [], stated_unit or "week")
     unit = _unit(faults, stated_unit)
     costs = _asked(costs, unit.value)
     field_time = _field_time(costs.field_time, faults, unit.value)
@@ -205,12 +211,14 @@ def own_case(
     lines |= market.lines(Dialect(None, data.encoding, data.decimal, data.separator), unit_cost)
 
     own = [("", name, value) for name, value in (FITTED | {name: line.value for name, line in lines.items()}).items()]
-    case = case_from([own, changes_of(given.changes)], "", given.extend or ())
+    changes = with_dates_as_times(changes_of(given.changes), faults.calendar)
+    case = case_from([own, changes], "", given.extend or ())
     case = case.replace(time_unit=unit.value)
     parameters = parameters_of(case)
     for typed in by_hand:
         name = typed if typed in LABELS else str(find_name(typed, parameters))
-        lines[name] = Line("none" if getattr(case, name) is None else getattr(case, name))
+        day = as_day(by_hand[typed], "--set ") if name in DATED else None
+        lines[name] = Line(str(day) if day else "none" if getattr(case, name) is None else getattr(case, name))
     note(_summary(case, Line(0, "as you gave it") if "warranty" in by_hand else field_time))
     _try_fit(case, faults, data)
 

@@ -41,6 +41,12 @@ def is_still_finding(case: Case) -> bool:
     return bool(fitted and steady_count(fitted.faults))
 
 
+def has_more_to_come(case: Case, plan: Plan) -> bool:
+    """Tell whether a plan expects more failures after release than testing has found."""
+    fitted = provenance_of(case).fitted
+    return bool(fitted and (plan.total_failures or 0) - (plan.test_failures or 0) > fitted.faults.total)
+
+
 def _unbounded(case: Case, gap: float, is_stretched: bool) -> list[str]:
     has_target = case.max_unreliability < 1
     uses_share = has_target or bool(case.reliability_cost or case.reliability_elasticity)
@@ -69,6 +75,11 @@ def history_cautions(case: Case, plan: Plan, fitted: Fitted) -> list[str]:
         found.append(
             f"The plan stops testing now, but faults are still being found at a steady rate: about {count:,.0f} in the "
             f"last {duration(faults.end / 4, case.time_unit)}. Expect users to go on finding them."
+        )
+    elif is_done and has_more_to_come(case, plan):
+        found.append(
+            f"The plan stops testing now, but expects more failures after release than the {faults.total:,} found so "
+            "far. It stops because more testing would find them too slowly to pay, not because few are left."
         )
     if fitted.findings is None:
         return found

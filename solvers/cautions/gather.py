@@ -29,6 +29,7 @@ def _placeholders(names: tuple[str, ...]) -> list[str]:
 def cautioned(case: Case, plan: Plan) -> Plan:
     origin = provenance_of(case)
     found = [
+        *(origin.fitted.faults.cautions if origin.fitted else ()),
         *reach_cautions(case, plan),
         *(history_cautions(case, plan, origin.fitted) if origin.fitted else ()),
         *loss_cautions(case, plan),

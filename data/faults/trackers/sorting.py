@@ -9,9 +9,19 @@ import numpy as np
 from releaseopt.data.arrays import Array
 from releaseopt.data.faults.conditions import folded
 from releaseopt.data.faults.fault_columns import FaultColumns
-from releaseopt.data.faults.tracker_words import BUGS, DUPLICATES, OTHER_WORK, REJECTIONS, UNTYPED, plain, tracker_role
+from releaseopt.data.faults.trackers.vocabulary import (
+    BUGS,
+    DUPLICATES,
+    FAULT_TYPES,
+    OTHER_WORK,
+    REJECTIONS,
+    UNTYPED,
+    field_of,
+    plain,
+    tracker_role,
+)
 
-_MOST_TYPES = 40
+_MOST_TYPES, _MOST_LISTED = 40, 12
 _NO = ("", "false", "0", "none", "null")
 
 
@@ -23,6 +33,12 @@ def _labels(cell: str) -> list[str]:
 def _names_a_bug(text: str) -> bool:
     words = {plain(word) for word in re.split(r"[\W_]+", text)}
     return bool(words & BUGS) and not words & {"not", "non", "no", "kein"}
+
+
+def _names_a_fault(kind: str) -> bool:
+    """Tell whether a type of issue is a fault, as Bug and Performance Problem are, and Performance Test is not."""
+    words = {plain(word) for word in re.split(r"[\W_]+", kind)}
+    return _names_a_bug(kind) or bool(words & FAULT_TYPES and not words & (OTHER_WORK | {"not", "no", "request"}))
 
 
 def _has_bug_label(cell: str) -> bool:
@@ -40,10 +56,10 @@ class _Sorting:
         self.columns = columns
         self.counted = np.ones(len(columns.lines), bool)
         self.reasons: dict[str, Counter[str]] = {}
-        self.asked = {n: each.wanted for each in columns.conditions for n in each.positions if each.wanted}
+        self.asked = columns.asked
 
     def having(self, role: str) -> list[int]:
-        return [n for n in self.columns.kept if tracker_role(self.columns.headers[n]) == role]
+        return self.columns.of_tracker(role)
 
     def rows(self, positions: list[int], test: Callable[[str], object]) -> Array:
         found = np.zeros(len(self.counted), bool)
@@ -61,7 +77,7 @@ class _Sorting:
         for position in positions:
             asked = {plain(label) for value in self.asked.get(position, ()) for label in _labels(value)}
             for cell, rows in self.columns.categories(position):
-                for label in [*_labels(cell), *re.findall(r"\((.*)\)|- (.*)", cell)[:1]]:
+                for label in [*_labels(cell), *re.findall(r"[(（](.*)[)）]|- (.*)", cell)[:1]]:
                     name = "".join(label)  # also the end of "Closed (Duplicate)"
                     if plain(name) in words and plain(name) not in asked:
                         self.leave_out(rows[among[rows]], reason, name)
@@ -89,9 +105,9 @@ class _Sorting:
         is_labelled = self.rows(labels, _has_bug_label)
         if kind is not None:
             undecided = self.rows([kind], lambda cell: plain(cell) in UNTYPED)
-            has_bugs = self.rows([kind], _names_a_bug).any()
+            has_bugs = self.rows([kind], _names_a_fault).any()
             for cell, rows in self.columns.categories(kind):
-                is_other = not _names_a_bug(cell) if has_bugs else plain(cell) in OTHER_WORK
+                is_other = not _names_a_fault(cell) if has_bugs else plain(cell) in OTHER_WORK
                 if kind not in self.asked and is_other and plain(cell) not in UNTYPED:
                     self.leave_out(rows, reason, cell)
             if kind in self.asked:
@@ -115,23 +131,43 @@ class _Sorting:
         self.leave_out_values(outcomes, REJECTIONS, "rejected", everywhere)
 
 
+def _listed(counts: Counter[str]) -> str:
+    named = [f"{count:,} {name[:30] or 'empty'}" for name, count in counts.most_common(_MOST_LISTED)]
+    return ", ".join(named) + (f" and {len(counts) - len(named):,} more" if len(counts) > len(named) else "")
+
+
 def _told(reason: str, details: Counter[str]) -> str:
-    named = [f"{count:,} {name[:30]}" for name, count in details.most_common(5) if name and "(s)" not in reason]
-    listed = f" ({', '.join(named)}{', ...' if len(details) > 5 else ''})" if named else ""
+    named = Counter({name: count for name, count in details.items() if name})
     if details.total() == 1:
         reason = reason.replace("(s)", "").replace("are not bugs", "is not a bug")
-    return f"{details.total():,} {reason.replace('(s)', 's')}{listed}"
+    return f"{details.total():,} {reason.replace('(s)', 's')}" + (f" ({_listed(named)})" if named else "")
 
 
-def bug_rows(columns: FaultColumns) -> tuple[Array, str]:
-    """Give which rows count as faults, and a note that says so."""
+def _kept(sorting: _Sorting) -> list[str]:
+    """Say which types and outcomes were counted, so that a wrong guess can be seen."""
+    columns, said = sorting.columns, []
+    kind = sorting.type_column()
+    for position in dict.fromkeys(
+        [*([] if kind is None else [kind]), *sorting.having("type"), *sorting.having("outcome")]
+    ):
+        if not columns.text(position).unique().slice(10 * _MOST_TYPES):
+            counts = +Counter({cell: int(sorting.counted[rows].sum()) for cell, rows in columns.categories(position)})
+            said.append(f"by {field_of(columns.headers[position])}, {_listed(counts)}")
+    return [f"Counted: {'; '.join(said)}."] if said else []
+
+
+def bug_rows(columns: FaultColumns) -> tuple[Array, list[str]]:
+    """Tell which rows count as faults, with notes on the values that were dropped and kept."""
     sorting = _Sorting(columns)
     if not columns.layout.all_rows:
         sorting.sort()
     if not sorting.reasons:
-        return sorting.counted, "Every row counts as a fault."
+        return sorting.counted, [
+            *(["Every row counts as a fault."] if columns.layout.end is None else []),
+            *_kept(sorting),
+        ]
     told = "; ".join(_told(*each) for each in sorting.reasons.items())
     if not sorting.counted.any():
         columns.fail(f"none of its rows is a fault: {told}. To count them all the same, give --all-rows.")
     left = f"{np.sum(~sorting.counted):,} of {len(sorting.counted):,}"
-    return sorting.counted, f"Left out {left} rows: {told}. --all-rows counts them too."
+    return sorting.counted, [f"Left out {left} rows: {told}. --all-rows counts them too.", *_kept(sorting)]

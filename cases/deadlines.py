@@ -1,0 +1,56 @@
+"""Deadlines and limits on the release that are given as dates, and put on the clock of dated faults."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from releaseopt.data.errors import InputError
+from releaseopt.data.faults.calendars import Calendar
+from releaseopt.data.tables.dates import date_readings, read_dates
+from releaseopt.model.parameters.schema import find_name
+
+# Where a value was given (empty, or such as "my.toml, line 3: "), its name as typed, and the value.
+Entry = tuple[str, str, Any]
+DATED = ("release_time", "release_time_min", "release_time_max", "due_time")
+
+
+def as_day(value: Any, place: str = "") -> date | None:
+    """Read a value as a day, or give None if it is not written like one. A plain number never is."""
+    text = str(value).strip()
+    if not isinstance(value, str | date) or re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) or not date_readings(text):
+        return None
+    return read_dates({text: place.strip(" :,") or "the date"}, None)[text]
+
+
+def is_dated(entry: Entry) -> bool:
+    place, typed, value = entry
+    return find_name(typed) in DATED and as_day(value, f"{place}{typed}") is not None
+
+
+def time_of(name: str, day: date, calendar: Calendar | None) -> float:
+    """Give the time at which a release falls on that day. A deadline on a day off is the working day before."""
+    if calendar is None:
+        raise InputError(
+            f"{day} is a date, which needs fault data with dates. Fit the case to those, or give a number."
+        )
+    while name != "release_time_min" and not calendar.is_working(np.array(day, "datetime64[D]")):
+        day -= timedelta(1)
+    time = calendar.time_at(day)
+    if time < 0 and name in ("release_time", "release_time_max"):
+        raise InputError(f"{day} is before testing began, on {calendar.first_day}. Give a later date.")
+    return time if name == "due_time" else max(time, 0)
+
+
+def with_dates_as_times(entries: Iterable[Entry], calendar: Calendar | None) -> list[Entry]:
+    converted = []
+    for place, typed, value in entries:
+        if (name := find_name(typed)) in DATED and (day := as_day(value, f"{place}{typed}")):
+            try:
+                value = time_of(name, day, calendar)
+            except InputError as error:
+                raise InputError(f"{place}{name}: {error}") from None
+        converted.append((place, typed, value))
+    return converted

@@ -1,0 +1,69 @@
+"""Several files as one table."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from releaseopt.data.errors import InputError
+from releaseopt.data.faults.patterns import is_path
+from releaseopt.data.faults.trackers.vocabulary import field_of
+from releaseopt.data.tables.source import sha256_of
+from releaseopt.data.tables.table import LINES_PER_PART, Chunk, Table
+
+
+def signature(sources: Sequence[Any]) -> dict[str, Any]:
+    """Give the name and the hash by which a record knows the files."""
+    if not all(map(is_path, sources)):
+        return {}
+    first, *others = hashes = [sha256_of(Path(each)) for each in sources]
+    joined = hashlib.sha256("".join(hashes).encode()).hexdigest()
+    return {"file": _name([Path(each).name for each in sources]), "sha256": joined if others else first}
+
+
+def _name(names: Sequence[str]) -> str:
+    return " and ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1:,} more files"
+
+
+def _column_keys(table: Table) -> list[tuple[str, int]]:
+    """Identify each column by its name, and by how many of that name come before it."""
+    seen, keys = Counter[str](), []
+    for name in (field_of(header).casefold() for header in table.headers):
+        keys.append((name, seen[name]))
+        seen[name] += 1
+    return keys
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """Put tables one below the other, with their columns matched by name."""
+    if len(tables) == 1:
+        return tables[0]
+    headers: dict[tuple[str, int], str] = {}
+    for table in tables:
+        if headers and not headers.keys() & set(_column_keys(table)):
+            raise InputError(f"{table.name} shares no column with {tables[0].name}. Export them in the same way.")
+        headers |= {
+            key: name for key, name in zip(_column_keys(table), table.headers, strict=True) if key not in headers
+        }
+
+    def chunks() -> Iterator[Chunk]:
+        for number, table in enumerate(tables):
+            for chunk in table.chunks():
+                if long := [row for row, count in chunk.ragged.items() if count > len(table.headers)]:
+                    raise InputError(f"{table.name}, {table.ragged_row(chunk.lines[long[0]], chunk.ragged[long[0]])}")
+                cells, empty = (
+                    dict(zip(_column_keys(table), chunk.columns, strict=True)),
+                    pa.nulls(len(chunk.lines), pa.string()),
+                )
+                yield Chunk(chunk.lines + number * LINES_PER_PART, [cells.get(key, empty) for key in headers])
+
+    return Table(
+        _name([table.name for table in tables]),
+        list(headers.values()),
+        chunks,
+        doubts_points=any(table.doubts_points for table in tables),
+        parts=tuple(tables),
+    )

@@ -1,0 +1,100 @@
+"""From rows to bugs: the rows that are no report at all, and those that repeat one."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from releaseopt.data.arrays import Array
+from releaseopt.data.faults.fault_columns import FaultColumns
+from releaseopt.data.faults.trackers.vocabulary import KEY_PATTERN, NO_KEY, tracker_role
+from releaseopt.data.tables.cells import distinct_texts, mask
+from releaseopt.data.tables.dates import date_readings
+
+
+def key_column(columns: FaultColumns) -> tuple[int | None, bool]:
+    """Find the column that identifies a bug, and tell whether it does so for certain."""
+    for roles, is_certain in ((("key",), True), (("number",), False)):
+        filled = [n for n in columns.of_tracker(*roles) if columns.is_filled(n).any()]
+        # "Issue key" is safer than a bare "ID", which may number the rows of the export.
+        for position in sorted(filled, key=lambda n: columns.headers[n].strip().casefold() == "id"):
+            return position, is_certain
+    unknown = (n for n in columns.kept if not (columns.roles[n] or tracker_role(columns.headers[n])))
+    with_keys = (n for n in unknown if columns.holds(n, KEY_PATTERN))
+    return next(with_keys, None), False
+
+
+def _filled_cells(columns: FaultColumns) -> Array:
+    return np.asarray(sum(columns.is_filled(n).astype(np.int16) for n in columns.kept))
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d+", "0", text)
+
+
+def leave_out_asides(columns: FaultColumns, texts: Any, key: int | None) -> Array:
+    """Find the rows that name a section or are a footnote, and note them. `texts` are the rows' dates."""
+    undated = mask(texts.is_null())
+    for text, rows in distinct_texts(texts):
+        undated[rows] = not date_readings(text)
+    if not undated.any() or undated.all() or len(columns.headers) < 2:
+        return np.zeros(len(undated), bool)
+    filled, first = _filled_cells(columns), columns.as_text(0)
+    is_prose = mask(pc.match_substring_regex(first, r"^\*|\S+ \S+ \S|:"))
+    is_below = np.arange(len(undated)) > np.flatnonzero(~undated)[-1]
+    asides = undated & columns.is_filled(0) & ~columns.is_merged(0) & ((filled == 1) | (is_below & is_prose))
+    # A row that holds a bug's key, or something like a date, and nothing else, may be a bug with a slip in it.
+    usual = {_shape(each) for each in first.filter(~undated)[:200].to_pylist()}
+    for row in np.flatnonzero(asides).tolist():
+        text = first[row].as_py()
+        asides[row] = _shape(text) not in usual and (key == 0 or len(columns.headers) > 2 or bool(is_prose[row]))
+        asides[row] &= bool(re.search(r"[^\W\d]{2}", text))
+    if asides.any():
+        shown = ", ".join(repr(each[:30]) for each in first.filter(asides)[:3].to_pylist())
+        columns.notes.append(f"Left out {asides.sum():,} row(s) of headings or footnotes, such as {shown}.")
+    return np.asarray(asides)
+
+
+def continuations(columns: FaultColumns, position: int, key: int | None) -> Array:
+    """Find the rows that go on with the bug above: under its merged cell, or with neither a key nor a date."""
+    if key is not None:
+        found = columns.is_merged(key) | ~(columns.is_filled(key) | columns.is_filled(position))
+    elif titles := columns.of_tracker("title"):
+        found = columns.is_merged(titles[0])
+    else:
+        found = np.zeros(len(columns.lines), bool)
+    # Under a merged cell, a row may leave the date to the row above.
+    found |= columns.is_merged(0) & ~columns.is_filled(position) & (key is None)
+    found[0] = False
+    return found
+
+
+def bug_numbers(columns: FaultColumns, key: int | None, is_certain: bool, days: Array, continues: Array) -> Array:
+    """Give each row the number of its bug, which is the position of that bug's first row."""
+    rows = np.arange(len(days))
+    numbers = rows
+    if key is not None and (columns.table.parts or not columns.layout.all_rows):
+        texts = pc.utf8_upper(columns.as_text(key))
+        codes = texts.dictionary_encode().indices.to_numpy().astype(np.int64)
+        if codes.max() + 1 < len(rows):
+            is_none = mask(
+                pc.is_in(pc.utf8_lower(pc.replace_substring_regex(texts, r"[^\pL\pN]", "")), pa.array(sorted(NO_KEY)))
+            )
+            if not is_certain:
+                codes = codes * (1 << 20) + np.unique(days.astype(np.int64), return_inverse=True)[1]
+                for title in columns.of_tracker("title")[:1]:
+                    same_title = columns.as_text(title).dictionary_encode().indices.to_numpy()
+                    codes = np.unique(codes, return_inverse=True)[1] * len(rows) + same_title
+            _, firsts, inverse = np.unique(codes, return_index=True, return_inverse=True)
+            numbers = np.where(is_none, rows, firsts[inverse])
+    return np.asarray(numbers[np.maximum.accumulate(np.where(continues, 0, rows))])
+
+
+def one_row_each(columns: FaultColumns, numbers: Array) -> Array:
+    """Choose each bug's fullest row, and of those the last, which in overlapping exports has the latest status."""
+    order = np.lexsort((_filled_cells(columns), numbers))
+    chosen = np.zeros(len(numbers), bool)
+    chosen[order[np.append(np.diff(numbers[order]) > 0, True)]] = True
+    return chosen
