@@ -86,7 +86,7 @@ def test_other_layouts_of_text(content):
         (b"%PDF-1.7\n1 0 obj", "not a table"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged gzip"),
         (gzip.compress(b"\n" * (33 << 20)), "unpacks to over 32 MiB"),
-        ("<?xml version='1.0'?><bugzilla><bug/></bugzilla>", "no HTML table"),
+        ("<?xml version='1.0'?><report><bug/></report>", "no HTML table"),
         ("<table><tr><td>Week<td>Bugs<tr><td>1<td>9", "ends in the middle"),
         ("Week Hours Bugs\n1 40 9\n2     4\n3 90 5\n4 99 1", "line 3.*which is empty"),
         ("Failure time\n1 200\n1 500\n2 100", "one number or several.*--separator"),
@@ -146,7 +146,7 @@ def test_json_rows_under_a_key_with_nested_fields():
     assert list(table_in((SAVED / "jira_rest_search.json").read_bytes()))[2] == "fields.issuetype.name"
     pages = [{"total": 3, "bugs": [{"id": n, "labels": [{"name": "bug"}, "ui"]}], "faults": []} for n in (1, 2)]
     assert table_in("".join(map(json.dumps, pages))) == {"id": [1, 2], "labels": ["bug, ui"] * 2}
-    assert "other pages" in open_table("table.csv", bool, Dialect()).notes[0]
+    assert open_table("table.csv", bool, Dialect()).paging.total == 3
     assert table_in('{"count": 1, "value": [{"fields": {"System.State": "New"}}]}') == {"fields.System.State": ["New"]}
 
 

@@ -14,15 +14,21 @@ from releaseopt.data.tables.cells import distinct_texts, mask
 from releaseopt.data.tables.dates import date_readings
 
 
+def _tells_rows_apart(columns: FaultColumns, position: int) -> bool:
+    """Tell whether a column holds more than one value, as a project's id does not."""
+    texts = columns.as_text(position)
+    return bool(columns.is_filled(position).any() and pc.any(pc.not_equal(texts, texts[0])).as_py())
+
+
 def key_column(columns: FaultColumns) -> tuple[int | None, bool]:
     """Find the column that identifies a bug, and tell whether it does so for certain."""
     for roles, is_certain in ((("key",), True), (("number",), False)):
-        filled = [n for n in columns.of_tracker(*roles) if columns.is_filled(n).any()]
+        filled = [n for n in columns.of_tracker(*roles) if _tells_rows_apart(columns, n)]
         # "Issue key" is safer than a bare "ID", which may number the rows of the export.
         for position in sorted(filled, key=lambda n: columns.headers[n].strip().casefold() == "id"):
             return position, is_certain
     unknown = (n for n in columns.kept if not (columns.roles[n] or tracker_role(columns.headers[n])))
-    with_keys = (n for n in unknown if columns.holds(n, KEY_PATTERN))
+    with_keys = (n for n in unknown if columns.holds(n, KEY_PATTERN) and _tells_rows_apart(columns, n))
     return next(with_keys, None), False
 
 

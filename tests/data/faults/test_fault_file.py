@@ -172,8 +172,8 @@ def test_a_github_export_per_week_and_per_month():
     assert list(text(issues, "issues.json").counts) == COUNTS[:18]
     monthly = text(issues, "issues.json", period="month")
     assert list(monthly.counts) == np.bincount([day.month for day in bug_days()])[1:].tolist()
-    with pytest.raises(InputError, match="not within"):
-        text(issues, "issues.json", first_day="2024-02-01")
+    later = text(issues, "issues.json", first_day="2024-02-01", period="month")
+    assert list(later.counts) == list(monthly.counts[1:])
 
 
 @pytest.mark.parametrize(
