@@ -146,6 +146,15 @@ def check_classic_formats(folder: Path) -> None:
     print(f"{len(CLASSIC)} files in CASRE's and Lyu's formats read as published; two are refused for their flaws.")
 
 
+def check_releases(folder: Path) -> None:
+    """Check that Hadoop's bugs are counted for each version, and that each history runs to the export's last day."""
+    for release, total in ((None, 2_208), ("3.3.0", 165), ("3.3.*", 738), ("3.4.0", 508)):
+        faults = releaseopt.read_faults(folder / "releases" / "hadoop.csv", release=release, period="day")
+        assert faults.total == total and faults.description.endswith("to 2024-12-31"), faults.description
+        assert bool(faults.cautions) == (release is None), faults.cautions
+    print("Hadoop's releases have their known counts.")
+
+
 def check_team_plans(folder: Path) -> None:
     """`init` with three costs, then `solve`: a plan within three times the data's length, or a caution on that."""
     costs = ["--testing-cost", "18000", "--test-fix-cost", "500", "--field-fix-cost", "4000"]
@@ -191,5 +200,6 @@ if __name__ == "__main__":
     check_published(Path(sys.argv[1]))
     check_files_as_found(Path(sys.argv[1]))
     check_classic_formats(Path(sys.argv[1]))
+    check_releases(Path(sys.argv[1]))
     check_team_plans(Path(sys.argv[1]))
     check_forecasts(Path(sys.argv[1]))

@@ -11,8 +11,8 @@ from releaseopt.cases.case import Case
 from releaseopt.cases.case_file import is_of_own_curve
 from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.file_patterns import paths_in
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.patterns import paths_in
 from releaseopt.model.parameters.schema import find_name
 from releaseopt.scripts.groups import was_typed
 from releaseopt.scripts.options import CaseOptions, Confidence, FileOptions, changes_of, number_of

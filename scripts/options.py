@@ -14,7 +14,7 @@ from releaseopt.cases.case_file import fault_section, read_case, read_layers
 from releaseopt.cases.deadlines import Entry
 from releaseopt.cases.team.fault_section import FaultSection
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.patterns import paths_in
+from releaseopt.data.faults.file_patterns import paths_in
 from releaseopt.data.files import check_output
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.table import Dialect

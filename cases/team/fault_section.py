@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from releaseopt.cases.deadlines import Entry
 from releaseopt.data.errors import InputError, not_one_of
-from releaseopt.data.faults.patterns import BUNDLED, paths_in
+from releaseopt.data.faults.file_patterns import BUNDLED, paths_in
 from releaseopt.data.numbers import parse_number
 from releaseopt.model.growth.names import GROWTH_NAMES
 from releaseopt.model.parameters.schema import plain_word

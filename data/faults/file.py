@@ -10,11 +10,11 @@ import numpy as np
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.fault_columns import LEAST_ROWS, PERIODS, FaultColumns, Layout, listed
+from releaseopt.data.faults.file_patterns import is_path, sources_in
 from releaseopt.data.faults.headers import CLOCKS, unit_of_header, words_of
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.faults.joining import joined, signature
 from releaseopt.data.faults.legacy_formats import classic_table
-from releaseopt.data.faults.patterns import is_path, sources_in
 from releaseopt.data.faults.roles import has_tracker_columns, settle_roles
 from releaseopt.data.faults.row_selection import (
     apply_conditions,

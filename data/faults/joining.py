@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.patterns import is_path
+from releaseopt.data.faults.file_patterns import is_path
 from releaseopt.data.faults.trackers.vocabulary import field_of
 from releaseopt.data.tables.source import sha256_of
 from releaseopt.data.tables.table import LINES_PER_PART, Chunk, Table

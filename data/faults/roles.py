@@ -9,7 +9,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.faults.fault_columns import FaultColumns
 from releaseopt.data.faults.headers import COUNTS, NOUNS, count_role, is_other_date, words_of
 from releaseopt.data.faults.trackers.report_days import TIME_OF_DAY
-from releaseopt.data.faults.trackers.vocabulary import KEY_PATTERN, field_of
+from releaseopt.data.faults.trackers.vocabulary import DATE, KEY_PATTERN, field_of, plain
 
 # Counts of 1, 2, 3, ... are doubted from so many rows, and taken for a running number from so many.
 _DOUBTED_ROWS, _SERIAL_ROWS = 4, 10
@@ -118,7 +118,7 @@ def _set_aside_times_of_day(columns: FaultColumns) -> None:
     if dated and (times := [n for n in columns.kept if columns.holds(n, TIME_OF_DAY)]):
         for position in times:
             roles[position] = None
-        if len(dated) == 1 and words_of(columns.headers[dated[0]]) == ["date"] and not {*COUNTS, "subset"} & set(roles):
+        if len(dated) == 1 and plain(columns.headers[dated[0]]) in DATE and not {*COUNTS, "subset"} & set(roles):
             roles[dated[0]] = "created"
 
 

@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.file_patterns import paths_in
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.patterns import paths_in
 from releaseopt.data.wording import figure
 from releaseopt.scripts.fault_options import FAULTS_HELP, FaultOptions, LayoutOptions
 from releaseopt.scripts.options import CaseOptions, Json, Plot, check_plot, number_of

@@ -16,9 +16,9 @@ from releaseopt.cases.deadlines import DATED, as_day, with_dates_as_times
 from releaseopt.cases.team.fault_section import FITTED, SECTION, reading_options
 from releaseopt.cases.team.units import RUNNING, length_in, per_year, rate_in
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.file_patterns import BUNDLED
 from releaseopt.data.faults.headers import unit_of_header
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.patterns import BUNDLED
 from releaseopt.data.files import write_text
 from releaseopt.data.tables.table import Dialect
 from releaseopt.model.growth.names import GROWTH_NAMES

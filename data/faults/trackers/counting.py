@@ -34,6 +34,7 @@ def _one_row_for_each_bug(columns: FaultColumns, position: int) -> tuple[Array, 
     if columns.table.parts and key is None:
         columns.cautions.append("The files have no key for each bug, so one that is in two of them counts twice.")
     if bugs == len(numbers):
+        columns.notes += folding.repeat_notes(columns, days) if key is None else []
         return days, chosen
     how = f"that share their {columns.headers[key]}" if key is not None else "under one merged cell"
     columns.notes.append(f"Folded {len(numbers) - bugs:,} of {len(numbers):,} rows: rows {how} are one bug.")

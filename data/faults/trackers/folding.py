@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.faults.fault_columns import FaultColumns
-from releaseopt.data.faults.trackers.vocabulary import KEY_PATTERN, NO_KEY, tracker_role
+from releaseopt.data.faults.trackers.vocabulary import KEY_PATTERN, NO_KEY, NUMBERS_THE_BUGS, tracker_role
 from releaseopt.data.tables.cells import distinct_texts, mask
 from releaseopt.data.tables.dates import date_readings
 
@@ -26,7 +26,7 @@ def key_column(columns: FaultColumns) -> tuple[int | None, bool]:
         filled = [n for n in columns.of_tracker(*roles) if _tells_rows_apart(columns, n)]
         # "Issue key" is safer than a bare "ID", which may number the rows of the export.
         for position in sorted(filled, key=lambda n: columns.headers[n].strip().casefold() == "id"):
-            return position, is_certain
+            return position, is_certain or bool(re.match(NUMBERS_THE_BUGS, columns.headers[position]))
     unknown = (n for n in columns.kept if not (columns.roles[n] or tracker_role(columns.headers[n])))
     with_keys = (n for n in unknown if columns.holds(n, KEY_PATTERN) and _tells_rows_apart(columns, n))
     return next(with_keys, None), False
@@ -57,6 +57,9 @@ def leave_out_asides(columns: FaultColumns, texts: Any, key: int | None) -> Arra
         text = first[row].as_py()
         asides[row] = _shape(text) not in usual and (key == 0 or len(columns.headers) > 2 or bool(is_prose[row]))
         asides[row] &= bool(re.search(r"[^\W\d]{2}", text))
+    if key is not None and not (asides | ~undated).all():
+        # With neither key nor date, a row above the first bug cannot go on with one.
+        asides |= undated & (filled == 1) & ~columns.is_filled(key) & (np.cumsum(~undated) == 0)
     if asides.any():
         shown = ", ".join(repr(each[:30]) for each in first.filter(asides)[:3].to_pylist())
         columns.notes.append(f"Left out {asides.sum():,} row(s) of headings or footnotes, such as {shown}.")
@@ -96,6 +99,18 @@ def bug_numbers(columns: FaultColumns, key: int | None, is_certain: bool, days: 
             _, firsts, inverse = np.unique(codes, return_index=True, return_inverse=True)
             numbers = np.where(is_none, rows, firsts[inverse])
     return np.asarray(numbers[np.maximum.accumulate(np.where(continues, 0, rows))])
+
+
+def repeat_notes(columns: FaultColumns, days: Array) -> list[str]:
+    """Point to rows that share their title and day, in a table with no key to say whether they are one bug."""
+    for title in columns.of_tracker("title")[:1]:
+        titles, named = columns.as_text(title).dictionary_encode().indices.to_numpy(), columns.is_filled(title)
+        if repeats := int(named.sum()) - len(np.unique(np.c_[titles, days.astype(np.int64)][named], axis=0)):
+            return [
+                f"{repeats:,} row(s) repeat another's {columns.headers[title]} and day, and each counts. "
+                "If a column identifies the bug, call it Key."
+            ]
+    return []
 
 
 def one_row_each(columns: FaultColumns, numbers: Array) -> Array:

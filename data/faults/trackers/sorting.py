@@ -11,6 +11,7 @@ from releaseopt.data.faults.conditions import folded
 from releaseopt.data.faults.fault_columns import FaultColumns
 from releaseopt.data.faults.trackers.vocabulary import (
     BUGS,
+    CLOSED,
     DUPLICATES,
     FAULT_TYPES,
     OTHER_WORK,
@@ -78,7 +79,7 @@ class _Sorting:
             asked = {plain(label) for value in self.asked.get(position, ()) for label in _labels(value)}
             for cell, rows in self.columns.categories(position):
                 for label in [*_labels(cell), *re.findall(r"[(（](.*)[)）]|- (.*)", cell)[:1]]:
-                    name = "".join(label)  # also the end of "Closed (Duplicate)"
+                    name = re.sub(CLOSED, "", "".join(label))  # also the end of "Closed (Duplicate)"
                     if plain(name) in words and plain(name) not in asked:
                         self.leave_out(rows[among[rows]], reason, name)
 

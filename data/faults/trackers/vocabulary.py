@@ -28,6 +28,8 @@ CREATED = _words(
     "date detected, дата обнаружения, 起票日, 登録日, 発見日, 検出日, 報告日, 提交日期, 提交时间, 发现日期, 发现时间,"
     "创建于, 建立時間, 등록일"
 )
+# Beside a time of day, such a bare header is the day of a report too.
+DATE = _words("date, datum, fecha, data, dato, päivämäärä, tarih, дата, 日付, 日期, 날짜")
 # A header with any of these in it names the day of a later change, which is never taken for the day of the report.
 UPDATED = _words(
     "updat, modif, changed, edited, viewed, last seen, last activity, delta_ts, actualiz, atualiz, actualitz,"
@@ -60,21 +62,23 @@ _COLUMNS = {
     "key": _words(
         "key, issue key, id, issue id, work item id, clave, clave de incidencia, clé, clé de ticket, schlüssel,"
         "vorgangsschlüssel, chiave, chave, sleutel, klucz, klíč, ключ, ключ задачи, キー, 課題キー, 不具合id, 关键字,"
-        "问题关键字, 缺陷id, 缺陷编号, bug编号, 키, 이슈 키"
+        "问题关键字, 缺陷id, 缺陷编号, bug编号, 키, 이슈 키, identifier, identifiant, identificador, identificativo,"
+        "identyfikator, kennung, идентификатор, 管理番号, 不具合番号, 障害番号, 障害id, バグid, チケット番号"
     ),
     # Such a number may start again in another project or section, so rows that share one must share their day too.
-    "number": _words("number, no, nr, num, iid, ref, номер, 番号, 编号, 序号, 번호") | {"#"},
+    "number": _words("number, no, nr, num, iid, ref, numéro, nummer, номер, 番号, 编号, 序号, 번호"),
     "version": _words(
         "affects version/s, affects version, affected version, affected versions, affects, versions, version,"
         "release, found in version, found in release, detected in version, detected in release, product version,"
         "versión, versiones afectadas, affecte la/les version(s), versions affectées, betrifft version(en),"
         "betroffene versionen, versione, versão, versões afetadas, wersja, версия, затронуты версии,"
         "затрагивает версии, バージョン, 影響バージョン, 影響するバージョン, 発生バージョン, 版本, 影响版本, 버전,"
-        "영향 받는 버전"
+        "영향 받는 버전, found in"
     ),
 }
 # A header of these roles may begin with one of these words, as "Defect Status" does.
 _PREFIX, _PREFIXED = r"^(defect|bug|issue|ticket|fault|incident|current)", ("outcome", "title", "key", "number")
+NUMBERS_THE_BUGS = r"(?i)\s*(defect|bug|ticket|incident)"  # "Defect No" is a key, where a bare "No" may start again
 KEY_PATTERN = "^[A-Z][A-Z0-9_]*-[0-9]+$"  # as in Jira, under a header in any language
 NO_KEY = _words(", n/a, na, none, null, tbd, new, 0")
 BUGS = _words(
@@ -98,6 +102,7 @@ OTHER_WORK = _words(
 )
 # GitLab's type for nearly everything, which leaves it to the labels.
 UNTYPED = _words(",issue")
+CLOSED = r"(?i)^(resolved|verified|closed)\s+"  # as in Bugzilla's RESOLVED INVALID
 DUPLICATES = _words(
     "duplicate, duplicated, dup, dupe, duplicada, duplicado, duplikat, doublon, dupliqué, duplicato, duplicaat,"
     "duplicat, dublette, duplicité, duplicitní, duplikált, dubblett, dublet, kaksoiskappale, yinelenen, дубликат,"
@@ -138,7 +143,7 @@ def tracker_role(header: str) -> str | None:
     name = field_of(header)
     if re.match(r"(?i)(is_?)?pull_?request($|\.)", name):
         return "pull_request"
-    word = "#" if name.strip() == "#" else plain(name)
+    word = plain(re.sub(r"#\s*$", "no", name))
     found = (role for role, names in _COLUMNS.items() if word in names)
     prefixed = (role for role in _PREFIXED if re.sub(_PREFIX, "", word) in _COLUMNS[role])
     return next(found, None) or next(prefixed, None)

@@ -21,6 +21,9 @@ RANDOM = st.randoms(use_true_random=False)
 HEADERS = st.sampled_from(
     [
         ["Issue key", "Issue Type", "Status", "Created"],
+        ["Defect #", "Issue Type", "Status", "Date Raised"],
+        ["Ticket No.", "Issue Type", "State", "Opened"],
+        ["Identifiant", "Type de ticket", "État", "Date de création"],
         ["ID", "Work Item Type", "State", "Created Date"],
         ["Schlüssel", "Vorgangstyp", "Status", "Erstellt"],
         ["Ключ", "Тип задачи", "Статус", "Создано"],
@@ -83,7 +86,7 @@ def test_only_faults_that_were_not_rejected_count(days, header, random):
         row[1] = random.choice(["Bug", "Exception", "CRASH", "Performance Problem", "Fehler", "不具合", "缺陷"])
     others = rows_of(random.choices(days, k=6), 500)
     for row in others[:4]:
-        row[2] = random.choice(["Rejected", "Duplicate", "Closed - Duplicate", "Abgelehnt", "却下", "重复", "已拒绝"])
+        row[2] = random.choice(["Rejected", "Duplicate", "RESOLVED INVALID", "Abgelehnt", "却下", "重复", "已拒绝"])
     for row in others[4:]:
         row[1] = random.choice(["Story", "Task", "Aufgabe", "タスク"])
     faults = read_faults(saved([header, *rows, *others]))
@@ -161,6 +164,12 @@ def test_sections_footnotes_and_repeated_headers_are_no_bugs(days, header, rando
     assert_is(read_faults(saved([header, *rows, ["* Exported on a Friday"]])), days)
 
 
+def test_rows_that_repeat_with_no_key_are_named():
+    rows = [[f"Screen {n} hangs", FIRST + timedelta(7 * n)] for n in (0, 1, 1, 2, 3, 3)]
+    faults = read_faults(saved([["Summary", "Created"], *rows]))
+    assert (faults.total, faults.notes[0][:43]) == (6, "2 row(s) repeat another's Summary and day, ")
+
+
 def xml_of(kind, days, total):
     if kind == "jira":
         items = "".join(
@@ -226,7 +235,8 @@ def test_an_export_that_ends_at_a_cap_gets_a_caution(rows, tracker):
     assert not read_faults(saved([ENGLISH, *rows_of(days)])).cautions
 
 
-def test_a_single_day_is_counted_by_the_hour():
+@pytest.mark.parametrize("header", [["Created", "Time"], ["Date", "Time"], ["Datum", "Uhrzeit"], ["日付", "時刻"]])
+def test_a_single_day_is_counted_by_the_hour(header):
     rows = [["2025-03-03", f"{hour}:15"] for hour in (9, 9, 10, 12, 12, 13)]
-    faults = read_faults(saved([["Created", "Time"], *rows]))
+    faults = read_faults(saved([header, *rows]))
     assert (faults.time_unit, faults.counts.tolist()) == ("hour", [2, 1, 0, 2, 1])
