@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from releaseopt.cases.case import Case, additions_of, parameters_of, require_case
+from releaseopt.cases.case_provenance import calendar_of
+from releaseopt.cases.deadlines import DATED, with_dates_as_times
 from releaseopt.cases.result_provenance import of_case
 from releaseopt.cases.rules import read_value
 from releaseopt.cases.scenarios import ScenarioTable
@@ -92,6 +94,8 @@ def grid_axes(case: Case, vary: Iterable[tuple[str, Any]]) -> dict[str, list[Any
     require_grid_size(map(len, axes.values()))
     for name, values in axes.items():
         parameter = parameter_of(case, name)
+        if name in DATED:
+            values = [value for *_, value in with_dates_as_times([("", name, v) for v in values], calendar_of(case))]
         try:
             axes[name] = ["none" if (read := read_value(parameter, value)) is None else read for value in values]
         except InputError as error:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from releaseopt import InputError, load_case, read_faults, solve
+from releaseopt import InputError, load_case, read_faults, solve, sweep
 from support import run
 
 pytestmark = pytest.mark.filterwarnings("ignore:The Laplace statistic")
@@ -139,6 +139,7 @@ def test_a_deadline_is_a_date_in_a_flag_a_case_file_and_a_table():
     Path("due.toml").write_text('base = "my.toml"\nrelease_time_max = 2025-04-30\n')
     assert solve(load_case("due.toml")).release_date == date(2025, 4, 30)
     assert load_case("due.toml").release_time_max == pytest.approx(58 / 7)
+    assert sweep(case, {"release_time_max": ["2025-04-14"]})["release_time"].tolist() == pytest.approx([6])
     Path("dates.csv").write_text("release_time_max\n2025-04-30\n14 April 2025\n")
     assert run("batch", "dates.csv", "--case", "my.toml", "--out", "plans.csv").returncode == 0
     with Path("plans.csv").open(encoding="utf-8-sig") as file:
