@@ -12,7 +12,7 @@ import numpy as np
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.numbers import readings
-from releaseopt.data.tables.header import HEAD_ROWS, Row, find_header, is_value, width
+from releaseopt.data.tables.header import HEAD_ROWS, Row, find_header, is_marked, is_value, width
 from releaseopt.data.tables.layout import is_comment, laid_out
 from releaseopt.data.tables.source import Source
 from releaseopt.data.tables.table import Recogniser, Table
@@ -78,7 +78,9 @@ class _Reading:
         # In a single column, one cell such as 0,05 shows that the comma is no separator.
         self.fits = all(fitting) or (self.count > 1 and 2 * sum(fitting) >= len(fitting))
         is_split = self.count > 1 or not re.search(r"[,;\t|]", str(header[0]))
-        self.rank = (self.fits and is_split and bool(self.body or self.names), self.names, self.fits, self.count)
+        is_table = self.fits and is_split and bool(self.body or self.names)
+        # A comment with a comma in it can pass for a header over decimal commas.
+        self.rank = (is_table, is_table and not is_marked(header), self.names, self.fits, self.count)
 
 
 def _reading(sample: str, separator: str | None, name: str, recognises: Recogniser) -> _Reading:

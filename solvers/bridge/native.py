@@ -10,6 +10,7 @@ from pathlib import Path
 
 # Neither IPOPT's linear solver nor a cached model can be shared between threads.
 ONE_AT_A_TIME = threading.RLock()
+_SECONDS_TO_REPEAT = 0.5
 
 
 @contextmanager
@@ -20,17 +21,24 @@ def _interrupt_kept(at_once: bool) -> Iterator[None]:
     ):
         yield
         return
-    caught = []
+    caught, repeats = [], []
 
     def catch(number: int, frame: object) -> None:
         caught.append(number)
         if at_once:
+            # Python drops an exception that is raised while C code prints, and the solve would go on.
+            repeats.append(threading.Timer(_SECONDS_TO_REPEAT, signal.raise_signal, [number]))
+            repeats[-1].start()
             raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, catch)
     try:
         yield
     finally:
+        at_once = False
+        for timer in repeats:
+            timer.cancel()
+            timer.join()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if caught:
             raise KeyboardInterrupt from None

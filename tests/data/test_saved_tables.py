@@ -277,6 +277,11 @@ def test_a_history_reads_back_or_is_refused_but_is_never_another(steps, data):
         assert (list(faults.times), list(faults.counts)) == (times, counts)
 
 
+def test_a_comment_with_a_comma_is_no_header_over_decimal_commas():
+    assert read_faults(saved("# failures, time\nT;FC\n1,5;4\n2,5;3\n3,5;2\n4,5;1\n")).total == 10
+    assert read_faults(saved("T;FC\n1,5;4\n2,5;3\n3,5;2\n4,5;1\n# failures, time\n")).total == 10
+
+
 def test_words_of_a_header_are_not_matched_to_the_wrong_columns():
     with pytest.raises(InputError, match="header is indented"):
         read_faults(saved(" T New defects\n1 1.5 9\n2 2.5 4\n3 3.5 5"))

@@ -256,6 +256,23 @@ def test_an_iteration_limit_is_told(name, option):
     assert results.termination_condition == TerminationCondition.iterationLimit
 
 
+SWALLOWED = """
+import contextlib, signal, time
+from releaseopt.solvers.bridge.native import prompt_interrupt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with contextlib.suppress(KeyboardInterrupt), prompt_interrupt():
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    while True:
+        time.sleep(0.01)
+print("stopped")
+"""
+
+
+def test_ctrl_c_is_repeated_if_it_is_swallowed():
+    assert subprocess.check_output([sys.executable, "-c", SWALLOWED], text=True, timeout=60).split() == ["stopped"]
+
+
 ENDLESS = """
 import signal, pyomo.environ as pyo, releaseopt
 signal.signal(signal.SIGINT, signal.default_int_handler)
