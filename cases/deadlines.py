@@ -1,6 +1,5 @@
 """Deadlines and limits on the release that are given as dates, and put on the clock of dated faults."""
 
-import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.calendars import Calendar
-from releaseopt.data.tables.dates import date_readings, read_dates
+from releaseopt.data.tables.dates import is_written_as_date, read_date
 from releaseopt.model.parameters.schema import find_name
 
 # Where a value was given (empty, or such as "my.toml, line 3: "), its name as typed, and the value.
@@ -20,9 +19,9 @@ DATED = ("release_time", "release_time_min", "release_time_max", "due_time")
 def as_day(value: Any, place: str = "") -> date | None:
     """Read a value as a day, or give None if it is not written like one. A plain number never is."""
     text = str(value).strip()
-    if not isinstance(value, str | date) or re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) or not date_readings(text):
+    if not isinstance(value, str | date) or not is_written_as_date(text):
         return None
-    return read_dates({text: place.strip(" :,") or "the date"}, None)[text]
+    return read_date(text, place.strip(" :,") or "the date", None)
 
 
 def is_dated(entry: Entry) -> bool:

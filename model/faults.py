@@ -5,7 +5,7 @@ from typing import Any
 
 from releaseopt.model.algebra import Expr, pyo
 from releaseopt.model.annotations import annotated
-from releaseopt.model.growth import debugging as one
+from releaseopt.model.growth import debugging
 from releaseopt.model.growth.average import mean_unreliability, quantile_of_failures, quantile_of_share_left
 from releaseopt.model.structure import read_value
 
@@ -32,30 +32,30 @@ class FaultProcess:
         self.types = types
 
     def removed_by(self, time: Expr) -> Expr:
-        return sum(one.faults_removed(each, one.share_left(each, time)) for each in self.types)
+        return sum(debugging.faults_removed(each, debugging.share_left(each, time)) for each in self.types)
 
     def failures_by(self, time: Expr) -> Expr:
-        return sum(one.failures_by(each, time) for each in self.types)
+        return sum(debugging.failures_by(each, time) for each in self.types)
 
     def failures_within(self, clock: Expr, length: Expr) -> Expr:
         """Give the failures in a stretch of time. None is a length with no end."""
-        return sum(one.failures_within(each, clock, length) for each in self.types)
+        return sum(debugging.failures_within(each, clock, length) for each in self.types)
 
     def remaining(self, time: Expr) -> Expr:
-        return sum(one.total_faults(each) * one.share_left(each, time) for each in self.types)
+        return sum(debugging.total_faults(each) * debugging.share_left(each, time) for each in self.types)
 
     def intensity(self, time: Expr) -> Expr:
-        rate = sum(each.structure.growth.intensity(each, time, one.efficiency(each)) for each in self.types)
+        rate = sum(each.structure.growth.intensity(each, time, debugging.efficiency(each)) for each in self.types)
         return annotated(rate, "failure_rate", time)
 
     def _weighted(self, values: list[Expr]) -> Expr:
         if len(values) == 1:
             return values[0]
-        totals = [one.total_faults(each) for each in self.types]
+        totals = [debugging.total_faults(each) for each in self.types]
         return sum(total * value for total, value in zip(totals, values, strict=True)) / sum(totals)
 
     def share_left(self, time: Expr) -> Expr:
-        return self._weighted([one.share_left(each, time) for each in self.types])
+        return self._weighted([debugging.share_left(each, time) for each in self.types])
 
     def time_scale(self) -> Expr:
         """Give about how long the first type's curve takes to change."""
@@ -67,14 +67,14 @@ class FaultProcess:
             return 1 / (1 + m.release_time / self.time_scale())
         if all(each.structure.is_classic for each in self.types):
             return m.unreliability
-        last = self._weighted([one.unreliability(each, one.share_never_found(each)) for each in self.types])
+        last = self._weighted([debugging.unreliability(each, debugging.share_never_found(each)) for each in self.types])
         never = pyo.Expr_if(last >= 2 * m.unreliability_floor, last, 0)
         return pyo.Expr_if(never <= 0, m.unreliability, (m.unreliability - never) / (1 - never) - 1e-11)
 
     # Targets are held to these three. They are the expected values, except on an averaged curve.
 
     def assured_unreliability(self, time: Expr) -> Expr:
-        return self._weighted([one.unreliability(each, one.share_left(each, time)) for each in self.types])
+        return self._weighted([debugging.unreliability(each, debugging.share_left(each, time)) for each in self.types])
 
     def assured_intensity(self, time: Expr) -> Expr:
         return self.intensity(time)
@@ -98,17 +98,21 @@ class AveragedProcess(FaultProcess):
     def mean_unreliability(self, time: Expr) -> Expr:
         m = self._m
         zero = read_value(m, "error_generation") if m.structure.unreliability_measure == "paper" else None
-        return mean_unreliability(self._curve, time, one.efficiency(m), m.error_generation, zero)
+        return mean_unreliability(self._curve, time, debugging.efficiency(m), m.error_generation, zero)
 
     def assured_unreliability(self, time: Expr) -> Expr:
-        return one.unreliability(self._m, quantile_of_share_left(self._curve, time, one.efficiency(self._m)))
+        return debugging.unreliability(
+            self._m, quantile_of_share_left(self._curve, time, debugging.efficiency(self._m))
+        )
 
     def assured_intensity(self, time: Expr) -> Expr:
-        return quantile_of_failures(self._m, time, one.efficiency(self._m), self._present_efficiency())
+        return quantile_of_failures(self._m, time, debugging.efficiency(self._m), self._present_efficiency())
 
     def assured_mission_failures(self, time: Expr, expected: Expr) -> Expr:
         m, k = self._m, self._present_efficiency()
         length = read_value(m, "field_rate") * read_value(m, "mission_time")
         return (
-            quantile_of_failures(m, time, one.efficiency(m), k, m.field_rate * m.mission_time, length) if length else 0
+            quantile_of_failures(m, time, debugging.efficiency(m), k, m.field_rate * m.mission_time, length)
+            if length
+            else 0
         )

@@ -8,7 +8,7 @@ from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import COSTS, GOALS
-from releaseopt.solvers.cautions.fault_data import has_more_to_come, is_still_finding
+from releaseopt.solvers.cautions.fault_data import is_stopping_doubtful
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import evaluator
 from releaseopt.solvers.plan import Plan
@@ -152,8 +152,7 @@ def must_release(case: Case, tested: float) -> bool:
 def _release_now(case: Case, plan: Plan, tested: float) -> str:
     if must_release(case, tested):
         return "The case allows no more testing: release now, at"
-    is_doubtful = is_still_finding(case) or has_more_to_come(case, plan)
-    return "The model would release now, at" if is_doubtful else "Testing is done: release now, at"
+    return "The model would release now, at" if is_stopping_doubtful(case, plan) else "Testing is done: release now, at"
 
 
 def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:

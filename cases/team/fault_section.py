@@ -37,7 +37,7 @@ class FaultSection:
 
 def reading_options() -> dict[str, Any]:
     """Give every option of the fault reader, and its type."""
-    from releaseopt.data.faults.fault_columns import Layout
+    from releaseopt.data.faults.reading_options import Layout
     from releaseopt.data.tables.table import Dialect
 
     return get_type_hints(Layout) | get_type_hints(Dialect)

@@ -11,7 +11,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.data.tables.dates import read_dates
+from releaseopt.data.tables.dates import read_date
 
 _DAYS = {"hour": 1 / 24, "day": 1, "workday": 1, "week": 7, "fortnight": 14, "month": 30.436875, "quarter": 91.310625}
 _MONTHS = {"month": 1, "quarter": 3}
@@ -87,7 +87,7 @@ def _holidays(stated: Sequence[str | date], year: int, date_order: str | None) -
     found: set[date] = set()
     for text in filter(None, (part.strip() for each in stated for part in str(each).split(","))):
         if not text[0].isalpha():
-            found.add(read_dates({text: "--holidays"}, date_order)[text])
+            found.add(read_date(text, "--holidays", date_order))
             continue
         country, _, region = text.upper().partition("-")
         try:

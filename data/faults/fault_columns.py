@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.errors import InputError, nearest, not_one_of, refuse
-from releaseopt.data.faults.calendars import Calendar, calendar_from
+from releaseopt.data.errors import InputError, nearest, refuse
 from releaseopt.data.faults.conditions import Condition, folded, read_conditions
 from releaseopt.data.faults.headers import role_of, unit_of_header
+from releaseopt.data.faults.reading_options import Layout
 from releaseopt.data.faults.trackers.vocabulary import field_of, tracker_role
 from releaseopt.data.tables.cells import (
     decimal_mark,
@@ -25,60 +23,19 @@ from releaseopt.data.tables.cells import (
     read_numbers,
     split_cells,
 )
-from releaseopt.data.tables.dates import DATE_ORDERS, NUMBERED_PERIOD, date_readings, period_start, read_dates
+from releaseopt.data.tables.dates import (
+    NUMBERED_PERIOD,
+    date_readings,
+    is_written_as_date,
+    period_start,
+    read_dates,
+)
 from releaseopt.data.tables.table import IN_MERGED_CELLS, Dialect, Table
 
 LEAST_ROWS, MOST_ROWS = 3, 2_000_000
-PERIODS = ("day", "week", "fortnight", "month", "quarter", "workday", "hour")
 _LARGEST = 1e100
 # Of columns that nothing names, so many are kept, and so many letters of each cell: enough for a label or a date.
 _OTHER_COLUMNS, _OTHER_LETTERS = 40, 48
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What the user says about a fault file. Whatever is None is worked out from the file."""
-
-    time_column: str | None = None
-    count_column: str | None = None
-    date_column: str | None = None
-    cumulative: bool | None = None
-    lengths: bool | None = None
-    period: str = "week"
-    date_order: str | None = None
-    first_day: str | date | None = None
-    end: str | float | date | None = None
-    where: Sequence[str] | None = None
-    all_rows: bool = False
-    release: str | None = None
-    weekend: str | None = None
-    holidays: Sequence[str] | None = None
-
-    def __post_init__(self) -> None:
-        for name in ("where", "holidays"):
-            if isinstance(getattr(self, name), str | date):
-                object.__setattr__(self, name, [getattr(self, name)])
-        if (self.weekend or self.holidays) and self.period != "workday":
-            raise InputError("--weekend and --holidays say which days are working days. Give --period workday too.")
-        if self.period not in PERIODS:
-            raise InputError(f"--period {not_one_of(self.period, PERIODS)}")
-        if self.date_order not in (None, *DATE_ORDERS):
-            raise InputError(f"--date-order {not_one_of(str(self.date_order), DATE_ORDERS)}")
-
-    def day(self, option: str) -> Any:
-        """Read `first_day` or `end` as a day."""
-        text = str(getattr(self, option))
-        return np.datetime64(read_dates({text: f"--{option.replace('_', '-')}"}, self.date_order)[text], "D")
-
-    def calendar(self, first_day: date, period: str) -> Calendar:
-        return calendar_from(first_day, period, self.weekend, self.holidays, self.date_order)
-
-    def names(self, header: str) -> bool:
-        named = (self.time_column, self.count_column, self.date_column)
-        return header.strip().casefold() in [name.strip().casefold() for name in named if name]
-
-    def recognises(self, header: str) -> bool:
-        return self.names(header) or bool(role_of(header) or tracker_role(header))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -86,6 +43,8 @@ def listed(names: Sequence[str]) -> str:
 
 
 class FaultColumns:
+    """The columns of a fault file, with the role of each and the notes on how they were read."""
+
     def __init__(self, table: Table, layout: Layout, dialect: Dialect) -> None:
         self.table, self.layout, self.headers = table, layout, table.headers
         too_long = InputError(f"{table.name} has over {MOST_ROWS:,} rows. Count its faults per period.")
@@ -279,7 +238,7 @@ class FaultColumns:
 
     def holds_dates(self, position: int) -> bool:
         first = self.text(position).drop_null()[:5].to_pylist()
-        return any(date_readings(text) and not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) for text in first)
+        return any(map(is_written_as_date, first))
 
     def day_texts(self, position: int) -> Any:
         """Give each cell's date as text. With the time of day gone, few texts are distinct."""

@@ -9,12 +9,13 @@ from typing import Any, NoReturn
 import numpy as np
 
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.fault_columns import LEAST_ROWS, PERIODS, FaultColumns, Layout, listed
+from releaseopt.data.faults.fault_columns import LEAST_ROWS, FaultColumns, listed
 from releaseopt.data.faults.file_patterns import is_path, sources_in
 from releaseopt.data.faults.headers import CLOCKS, unit_of_header, words_of
 from releaseopt.data.faults.history import Faults
-from releaseopt.data.faults.joining import joined, signature
+from releaseopt.data.faults.joining import joined, name_and_hash
 from releaseopt.data.faults.legacy_formats import classic_table
+from releaseopt.data.faults.reading_options import PERIODS, Layout
 from releaseopt.data.faults.roles import has_tracker_columns, settle_roles
 from releaseopt.data.faults.row_selection import (
     apply_conditions,
@@ -137,7 +138,9 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     title = ("The rows above the header hold numbers, but were taken for a title.",) if columns.table.above else ()
     notes = (*title, *columns.table.notes, *columns.notes, *faults.notes, *columns.cautions)
     description = f"{size}, {faults.description}"
-    return replace(faults, description=description, notes=notes, cautions=tuple(columns.cautions), **signature(sources))
+    return replace(
+        faults, description=description, notes=notes, cautions=tuple(columns.cautions), **name_and_hash(sources)
+    )
 
 
 def read_stated(source: Any, options: Mapping[str, Any], time_unit: str) -> Faults:

@@ -15,7 +15,7 @@ from releaseopt.data.tables.source import sha256_of
 from releaseopt.data.tables.table import LINES_PER_PART, Chunk, Table
 
 
-def signature(sources: Sequence[Any]) -> dict[str, Any]:
+def name_and_hash(sources: Sequence[Any]) -> dict[str, Any]:
     """Give the name and the hash by which a record knows the files."""
     if not all(map(is_path, sources)):
         return {}
@@ -51,13 +51,12 @@ def joined(tables: Sequence[Table]) -> Table:
 
     def chunks() -> Iterator[Chunk]:
         for number, table in enumerate(tables):
+            keys = _column_keys(table)
             for chunk in table.chunks():
                 if long := [row for row, count in chunk.ragged.items() if count > len(table.headers)]:
                     raise InputError(f"{table.name}, {table.ragged_row(chunk.lines[long[0]], chunk.ragged[long[0]])}")
-                cells, empty = (
-                    dict(zip(_column_keys(table), chunk.columns, strict=True)),
-                    pa.nulls(len(chunk.lines), pa.string()),
-                )
+                cells = dict(zip(keys, chunk.columns, strict=True))
+                empty = pa.nulls(len(chunk.lines), pa.string())
                 yield Chunk(chunk.lines + number * LINES_PER_PART, [cells.get(key, empty) for key in headers])
 
     return Table(

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.conditions import read_conditions
-from releaseopt.data.faults.fault_columns import Layout
 from releaseopt.data.faults.headers import role_of, unit_of_header
+from releaseopt.data.faults.reading_options import Layout
 from releaseopt.data.tables.table import Chunk, Table
 
 Line = tuple[int, str]  # its number, and its text

@@ -17,7 +17,7 @@ from releaseopt.data.faults.conditions import (
 from releaseopt.data.faults.fault_columns import FaultColumns, listed
 from releaseopt.data.numbers import parse_number, readings
 from releaseopt.data.tables.cells import mask
-from releaseopt.data.tables.dates import date_readings, read_dates
+from releaseopt.data.tables.dates import date_readings, read_date
 from releaseopt.data.tables.table import unnamed
 
 
@@ -52,7 +52,7 @@ def _compared(columns: FaultColumns, position: int, sign: str, typed: str) -> Ar
     """Compare a column with a date, a version or a number. A cell that is none of the kind fails."""
     compare, header = COMPARISONS[sign], columns.headers[position]
     if not readings(typed) and date_readings(typed) and position not in columns.version_columns():
-        day = np.datetime64(read_dates({typed: "--where"}, columns.layout.date_order)[typed])
+        day = np.datetime64(read_date(typed, "--where", columns.layout.date_order))
         values, bound = (
             columns.dates(position, columns.is_filled(position) & (columns.roles[position] == "created")),
             day,

@@ -7,10 +7,11 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.data.faults.fault_columns import PERIODS, FaultColumns, listed
+from releaseopt.data.faults.fault_columns import FaultColumns, listed
 from releaseopt.data.faults.headers import words_of
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.faults.interval_dates import dated_ends
+from releaseopt.data.faults.reading_options import PERIODS
 from releaseopt.data.faults.stacked import refuse_stacked
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.dates import date_readings

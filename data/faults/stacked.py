@@ -3,9 +3,7 @@
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.data.faults.fault_columns import FaultColumns, listed
-
-_LEAST_ROWS = 3  # of a series
+from releaseopt.data.faults.fault_columns import LEAST_ROWS, FaultColumns, listed
 
 
 def refuse_stacked(columns: FaultColumns, clock: int, times: Array) -> None:
@@ -16,7 +14,7 @@ def refuse_stacked(columns: FaultColumns, clock: int, times: Array) -> None:
         if position == clock or columns.roles[position] or len(columns.text(position).unique()) > len(times) / 2:
             continue
         groups = columns.categories(position)
-        is_series = (len(rows) >= _LEAST_ROWS and (np.diff(times[rows]) > 0).all() for _, rows in groups)
+        is_series = (len(rows) >= LEAST_ROWS and (np.diff(times[rows]) > 0).all() for _, rows in groups)
         if len(groups) > 1 and all(is_series) and (np.diff(times) < 0).any():
             header, names = columns.headers[position], [name for name, _ in groups]
             choice = f"{header}={names[-1]}"
@@ -25,7 +23,7 @@ def refuse_stacked(columns: FaultColumns, clock: int, times: Array) -> None:
                 f"--where {choice if choice.replace('=', '').isalnum() else repr(choice)}."
             )
     restarts = np.flatnonzero(np.diff(times) < 0) + 1
-    is_long = np.diff([0, *restarts, len(times)]) >= _LEAST_ROWS
+    is_long = np.diff([0, *restarts, len(times)]) >= LEAST_ROWS
     if len(restarts) and (times[restarts] == times[0]).all() and is_long.all():
         columns.fail(
             f"it holds {len(restarts) + 1} series: {columns.headers[clock]} starts again at "

@@ -115,3 +115,13 @@ def read_dates(places: dict[str, str], stated: str | None) -> dict[str, date]:
                 "whether the day or the month comes first. Give --date-order dmy or --date-order mdy."
             )
     return chosen
+
+
+def read_date(text: str, place: str, order: str | None) -> date:
+    """Read one date. An error names the `place` at which it was given."""
+    return read_dates({text: place}, order)[text]
+
+
+def is_written_as_date(text: str) -> bool:
+    """Tell whether a text can be read as a date, and is not just a number."""
+    return not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text) and bool(date_readings(text))

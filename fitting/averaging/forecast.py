@@ -15,7 +15,7 @@ from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.provenance import remember
-from releaseopt.data.tables.dates import date_readings, read_dates
+from releaseopt.data.tables.dates import date_readings, read_date
 from releaseopt.fitting.averaging.posterior import Posterior, posterior
 from releaseopt.fitting.trend import GROWTH_BELOW, laplace
 
@@ -60,7 +60,7 @@ def _time_of(value: Any, faults: Faults, date_order: str | None) -> float:
     elif date_readings(text, date_order) and not (text.replace(".", "", 1).isdigit() and len(text.split(".")[0]) != 8):
         if faults.calendar is None:
             raise InputError(f"--at {text} is a date, but the faults have none. Give a time after {faults.end:g}.")
-        time = faults.calendar.time_at(read_dates({text: "--at"}, date_order)[text] + timedelta(1))
+        time = faults.calendar.time_at(read_date(text, "--at", date_order) + timedelta(1))
     else:
         try:
             time = parse_number(text)

@@ -11,7 +11,7 @@ from releaseopt.report import words
 from releaseopt.report.competing_curves import best_alone_sentences
 from releaseopt.report.document.steps import step_sentences
 from releaseopt.report.plan_tables import amounts
-from releaseopt.solvers.cautions.fault_data import backlog, has_more_to_come, is_still_finding
+from releaseopt.solvers.cautions.fault_data import backlog, is_stopping_doubtful
 from releaseopt.solvers.cautions.reach import is_out_of_reach, is_remote, tested_for
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
@@ -38,7 +38,7 @@ def _headline(case: Case, plan: Plan) -> str:
     if tested and words.must_release(case, tested):
         return "No more testing is allowed"
     if tested and not words.more_testing(plan, tested):
-        return "Check before you release" if is_still_finding(case) or has_more_to_come(case, plan) else "Release now"
+        return "Check before you release" if is_stopping_doubtful(case, plan) else "Release now"
     if isinstance(plan.release_date, date):
         return f"Release on {plan.release_date}"
     return f"Release at {_when(case, plan.release_time)}"

@@ -36,12 +36,13 @@ def steady_count(faults: Faults) -> float | None:
     return float(last) if is_steady else None
 
 
-def is_still_finding(case: Case) -> bool:
+def is_stopping_doubtful(case: Case, plan: Plan) -> bool:
+    """Tell whether faults are still being found at a steady rate, or most are yet to come."""
     fitted = provenance_of(case).fitted
-    return bool(fitted and steady_count(fitted.faults))
+    return bool(fitted and steady_count(fitted.faults)) or _has_more_to_come(case, plan)
 
 
-def has_more_to_come(case: Case, plan: Plan) -> bool:
+def _has_more_to_come(case: Case, plan: Plan) -> bool:
     """Tell whether a plan expects more failures after release than testing has found."""
     fitted = provenance_of(case).fitted
     return bool(fitted and (plan.total_failures or 0) - (plan.test_failures or 0) > fitted.faults.total)
@@ -76,7 +77,7 @@ def history_cautions(case: Case, plan: Plan, fitted: Fitted) -> list[str]:
             f"The plan stops testing now, but faults are still being found at a steady rate: about {count:,.0f} in the "
             f"last {duration(faults.end / 4, case.time_unit)}. Expect users to go on finding them."
         )
-    elif is_done and has_more_to_come(case, plan):
+    elif is_done and _has_more_to_come(case, plan):
         found.append(
             f"The plan stops testing now, but expects more failures after release than the {faults.total:,} found so "
             "far. It stops because more testing would find them too slowly to pay, not because few are left."
