@@ -50,6 +50,5 @@ def additions_to(columns: Columns) -> Additions:
     theirs = [part for part in built.added if part.name not in built.ours]
     parameters = tuple(_parameter(each) for part in theirs if is_shown(part.name) for each in inputs_in(part))
     unsettable = tuple((part.name, why) for part in theirs if (why := why_unsettable(part)))
-    return Additions(before.extensions, parameters, tuple(result_names(built.model, theirs)), unsettable).with_curves(
-        before.curves
-    )
+    results = tuple(result_names(built.model, theirs))
+    return Additions(before.extensions, parameters, results, unsettable, parts=before.parts).with_curves(before.curves)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from releaseopt.cases.case_provenance import calendar_of, carried, provenance_of
 from releaseopt.cases.deadlines import Entry, with_dates_as_times
-from releaseopt.cases.omissions import completed
+from releaseopt.cases.parts import completed_with_parts, parts_in
 from releaseopt.cases.rules import breaches, read_value
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.errors import InputError, refuse
@@ -20,9 +20,10 @@ from releaseopt.model.extensions.running import with_its_curves
 from releaseopt.model.growth.curve import DEFINED, FormulaCurve
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.grouping import structure_at
-from releaseopt.model.parameters.parameter import Parameter, is_member
-from releaseopt.model.parameters.schema import LABELS, PARAMETERS, Inputs, as_number, find_name
-from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.parameters.parameter import Parameter, is_member, split_member
+from releaseopt.model.parameters.parts import Parts
+from releaseopt.model.parameters.schema import LABELS, LATER_NAMES, PARAMETERS, Inputs, as_number, find_name
+from releaseopt.model.parameters.values import curves_in, model_numbers
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,7 +36,10 @@ class Case(Shown, Inputs):
             object.__setattr__(self, name, values[name])
 
     def replace(self, **changes: Any) -> "Case":
-        """Give a copy with some values changed. Names and symbols both work: `case.replace(lambda0=0.03)`."""
+        """Give a copy with some values changed. Names and symbols both work: `case.replace(lambda0=0.03)`.
+
+        `classes=` or `releases=` takes a dict of dicts, like the tables of a case file, in the place of any parts.
+        """
         return changed(self, [("", name, value) for name, value in changes.items()])
 
     def extend(self, extension: Source) -> "Case":
@@ -60,14 +64,21 @@ class Case(Shown, Inputs):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ExtendedCase(Case):
-    """An extension's Param reads like any other value. Until it is given one, it has the extension's own."""
+    """A case with more names than the schema's, which read like any other.
+
+    Until it is given a value, an extension's Param has the extension's own, and a part's `name[part]` is None.
+    """
 
     _additions: Additions
-    _given: tuple[tuple[str, float], ...]
+    _given: tuple[tuple[str, float | str], ...]
+
+    @cached_property
+    def _by_name(self) -> dict[str, float | str]:
+        return dict(self._given)
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in self._additions.table:
-            return dict(self._given).get(name, self._additions.table[name].default)
+            return self._by_name.get(name, self._additions.table[name].default)
         raise AttributeError(f"The case has no value named {name!r}.")
 
 
@@ -81,15 +92,17 @@ def with_extension(before: Additions, source: Source) -> Additions:
 def with_named_curves(additions: Additions, entries: Iterable[Entry]) -> Additions:
     """Add any chosen curve that this process has defined, so that it needs no call of `extend`."""
     for _, name, value in entries:
-        if find_name(name) == "curve" and isinstance(value, FormulaCurve):
+        is_curve = find_name(split_member(name)[0]) == "curve"
+        if is_curve and isinstance(value, FormulaCurve):
             additions = additions.with_curves([value])
-        elif find_name(name) == "curve" and (word := str(value).lower()) in DEFINED.keys() - additions.curve_names:
+        elif is_curve and (word := str(value).lower()) in DEFINED.keys() - additions.curve_names:
             additions = additions.with_curves([DEFINED[word]])
     return additions
 
 
 def assembled(values: Mapping[str, Any], additions: Additions) -> Case:
     ours = {name: values[name] for name in (*LABELS, *PARAMETERS)}
+    ours |= {name: additions.table[name].default for name in additions.taken if ours[name] is None}
     if not additions:
         return Case(**ours)
     given = tuple(sorted((name, value) for name, value in values.items() if name not in ours and value is not None))
@@ -118,6 +131,25 @@ def values_of(case: Case) -> dict[str, Any]:
     return {name: getattr(case, name) for name in (*LABELS, *PARAMETERS)} | given
 
 
+def parts_of(case: Case) -> Parts:
+    return additions_of(case).parts
+
+
+def members_of(case: Case) -> dict[str, Any]:
+    """Give the values that the case's classes or releases have of their own, by the names `name[part]`."""
+    plain = additions_of(case).without_parts.table
+    return {name: value for name, value in values_of(case).items() if name not in plain and name not in LABELS}
+
+
+def part_of(case: Case, part: str) -> Case:
+    """Give one class or release as a case of its own."""
+    additions, members = additions_of(case), members_of(case)
+    values = {name: None if additions.parts.limits_the_sum(name) else value for name, value in values_of(case).items()}
+    own = {name: value for member, value in members.items() for name, of in [split_member(member)] if of == part}
+    shared = {name: value for name, value in values.items() if name not in members}
+    return assembled(shared | own, additions.without_parts)
+
+
 def require_case(case: object) -> None:
     if not isinstance(case, Case):
         raise InputError(f'The case is a {type(case).__name__}. Give a Case, such as load_case("tandem").')
@@ -129,13 +161,16 @@ def _descended(before: Case, after: Case, entries: Iterable[Entry] = ()) -> Case
 
 
 def changed(case: Case, entries: list[Entry]) -> Case:
-    own, additions = (
-        [("", name, value) for name, value in values_of(case).items()],
-        with_named_curves(additions_of(case), entries),
-    )
+    values, additions = values_of(case), additions_of(case)
+    parts, changes = parts_in(entries)
+    if parts is not None:
+        additions = replace(additions, parts=parts)
+        values = {name: value for name, value in values.items() if name not in members_of(case)}
+    entries = changes
+    own, additions = [("", name, value) for name, value in values.items()], with_named_curves(additions, entries)
     after = assembled(resolve([own, with_dates_as_times(entries, calendar_of(case))], additions=additions), additions)
-    if after.periods != case.periods and any(map(is_member, additions.names)):
-        after = rebuilt(after)  # a Param may have a member for each period
+    if (after.periods != case.periods or parts is not None) and any(is_member(p.name) for p in additions.parameters):
+        after = rebuilt(after)  # a Param may have a member for each period or part
     return _descended(case, after, entries)
 
 
@@ -160,7 +195,7 @@ def usual_time(case: Case) -> float:
     """Give about how long the case's curve takes to change, for choosing the scale of a study."""
     columns = columns_of(case)
     structure = structure_at(columns)
-    return float(structure.growth.time_scale(SimpleNamespace(**model_numbers(columns, structure)))[0])
+    return float(structure.growth.time_scale(curves_in(structure, model_numbers(columns, structure))[0])[0])
 
 
 def unit_of(case: Case, unit: str) -> str:
@@ -171,7 +206,7 @@ def unit_of(case: Case, unit: str) -> str:
 
 def _read(parameter: Parameter | None, value: Any) -> Any:
     if parameter:
-        return read_value(parameter, value)
+        return None if value is None and parameter.name in LATER_NAMES else read_value(parameter, value)
     if not isinstance(value, str):
         raise InputError(f"{value!r} is not text. Put it in quotes.")
     return value
@@ -180,7 +215,9 @@ def _read(parameter: Parameter | None, value: Any) -> Any:
 def _rule_problems(columns: Columns, places: Mapping[str, str], unread: set[str]) -> Iterable[str]:
     for _, name, text in breaches(columns):
         # A rule that involves an unreadable value would only repeat its error.
-        if not any(other == name or other in text.replace(".", " ").split() for other in unread):
+        if not any(
+            other in (name, split_member(name)[0]) or other in text.replace(".", " ").split() for other in unread
+        ):
             yield f"{places.get(name, places[''])}{name}: {text}"
 
 
@@ -205,8 +242,9 @@ def resolve(layers: list[list[Entry]], origin: str = "", additions: Additions = 
             except InputError as error:
                 problems.append(f"{place}{name}: {error}")
                 unread.add(name)
-    values, missing = completed(values, unread, additions.curve_names)
+    values, missing = completed_with_parts(values, unread, additions)
     if missing:
-        problems.append(f'{origin}no value for {", ".join(missing)}. Give each one, or start with base = "tandem".')
+        other = "in its table or above them" if additions.parts else 'or start with base = "tandem"'
+        problems.append(f"{origin}no value for {', '.join(missing)}. Give each one, {other}.")
     refuse([*problems, *_rule_problems(_columns(values, additions, 1), places, unread | set(missing))])
     return values

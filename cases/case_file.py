@@ -3,7 +3,8 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import partial, reduce
 from itertools import chain
 from pathlib import Path
@@ -21,13 +22,15 @@ from releaseopt.cases.case import (
 )
 from releaseopt.cases.case_provenance import with_provenance
 from releaseopt.cases.deadlines import Entry, is_dated, with_dates_as_times
+from releaseopt.cases.parts import Tables, joined_parts, parts_in
 from releaseopt.cases.team.fault_section import FITTED, SECTION, FaultSection, read_section
 from releaseopt.cases.team.placeholders import example_named, marked_names
 from releaseopt.data.errors import InputError, not_one_of, refuse
 from releaseopt.data.text import find_encoding, require_file
 from releaseopt.model.extensions.additions import Additions
 from releaseopt.model.extensions.extension import Source
-from releaseopt.model.parameters.schema import LABELS, SECTIONS, find_name
+from releaseopt.model.parameters.parts import MOST_PARTS, Parts
+from releaseopt.model.parameters.schema import LABELS, LATER_NAMES, SECTIONS, find_name
 
 FORMAT_VERSION = 1
 MOST_BYTES = 1 << 20
@@ -42,6 +45,7 @@ class Layer(NamedTuple):
     entries: list[Entry]
     faults: list[Entry] | None  # its [faults] section
     lines: list[str]
+    parts: Parts | None
 
 
 def _locate(source: str, folder: Path) -> Path:
@@ -80,24 +84,37 @@ def _layer(path: Path, problems: list[str]) -> Layer:
     document, lines = _parse(path)
 
     def line_of(pattern: str, after: int = 0) -> int | None:
-        return next((n for n, line in enumerate(lines, 1) if n > after and re.match(rf"\s*{pattern}", line)), None)
+        starts = re.compile(rf"\s*{pattern}").match
+        return next((n + 1 for n in range(after, len(lines)) if starts(lines[n])), None)
+
+    def place_of(name: str, after: int | None) -> str:
+        return _place(path, line_of(rf"[\"']?{re.escape(name)}[\"']?\s*=", after or 0))
 
     entries: list[Entry] = []
     faults = None
     for key, value in document.items():
         section = key.strip().lower() if isinstance(value, dict) else None
         start = None if section is None else line_of(rf"\[\s*{re.escape(key)}")
+        if section in MOST_PARTS:
+            tables = {}
+            for part, table in value.items():
+                first = line_of(rf"\[\s*{re.escape(key)}\s*\.\s*[\"']?{re.escape(part)}[\"']?\s*\]") or start
+                is_table = isinstance(table, dict)
+                tables[part] = [(place_of(name, first), name, table[name]) for name in table] if is_table else table
+            entries.append((_place(path, start), section, Tables(tables)))
+            continue
         if section not in (None, SECTION, *ALL_SECTIONS):
-            problems.append(f"{_place(path, start)}section {not_one_of(key, (*ALL_SECTIONS, SECTION))}")
+            problems.append(f"{_place(path, start)}section {not_one_of(key, (*ALL_SECTIONS, SECTION, *MOST_PARTS))}")
         found = [
-            (_place(path, line_of(rf"[\"']?{re.escape(name)}[\"']?\s*=", start or 0)), name, item)
+            (place_of(name, start), name, item)
             for name, item in ([(key, value)] if section is None else _dotted(value, section == "extension"))
         ]
         if section == SECTION:
             faults = found
         else:
             entries += found
-    return Layer(entries, faults, lines)
+    parts, entries = parts_in(entries)
+    return Layer(entries, faults, lines, parts)
 
 
 def _take(entries: list[Entry], key: str) -> Entry | None:
@@ -139,23 +156,31 @@ def read_layers(source: str | os.PathLike[str], problems: list[str]) -> dict[Pat
             raise InputError(f"{base[0]}more than {MOST_BASES} bases in a chain. Merge some of them.")
 
 
-def _additions(layers: list[list[Entry]], origin: str, extensions: Sequence[Source]) -> Additions:
+def _additions(layers: list[list[Entry]], origin: str, extensions: Sequence[Source], parts: Parts) -> Additions:
     """Give what the extensions add, found on the case as far as the schema's own names describe it."""
-    additions = with_named_curves(reduce(with_extension, extensions, Additions()), chain(*layers))
+    additions = with_named_curves(reduce(with_extension, extensions, Additions(parts=parts)), chain(*layers))
     if not additions.extensions:
         return additions
 
-    def is_known(typed: str) -> bool:
-        return bool(find_name(typed, additions.names)) or typed.strip().lower() in LABELS
+    def found_without(left_out: Collection[str]) -> Additions:
+        def is_known(typed: str) -> bool:
+            return find_name(typed, additions.names) not in (None, *left_out) or typed.strip().lower() in LABELS
 
-    known = [[each for each in layer if is_known(each[1])] for layer in layers]
-    return additions_of(rebuilt(assembled(resolve(known, origin, additions), additions)))
+        known = [[each for each in layer if is_known(each[1])] for layer in layers]
+        return additions_of(rebuilt(assembled(resolve(known, origin, additions), additions)))
+
+    # The name of a later term may be that of an extension's own Param.
+    if later := {find_name(typed) for _, typed, _ in chain(*layers)} & set(LATER_NAMES):
+        with suppress(InputError):
+            if taken := found_without(LATER_NAMES).taken & later:
+                return found_without(taken)
+    return found_without(())
 
 
-def case_from(layers: list[list[Entry]], origin: str, extensions: Sequence[Source]) -> Case:
-    additions = _additions(layers, origin, extensions)
+def case_from(layers: list[list[Entry]], origin: str, extensions: Sequence[Source], parts: Parts | None = None) -> Case:
+    additions = _additions(layers, origin, extensions, parts or Parts())
     case = assembled(resolve(layers, origin, additions), additions)
-    return rebuilt(case) if values_of(case).keys() & additions.names else case
+    return rebuilt(case) if additions.extensions and values_of(case).keys() & additions.names else case
 
 
 def _replaced_by_the_fit(
@@ -230,7 +255,8 @@ def read_case(
             layers = [
                 [each for each in layer if find_name(each[1]) not in waiting and not is_dated(each)] for layer in layers
             ]
-        case = case_from([with_dates_as_times(layer, None) for layer in layers], _place(path), extensions)
+        parts = joined_parts([each.parts for each in reversed(files.values())], _place(path))
+        case = case_from([with_dates_as_times(layer, None) for layer in layers], _place(path), extensions, parts)
     except InputError as error:
         problems += str(error).split("\n")
     refuse(problems)

@@ -7,6 +7,7 @@ import numpy as np
 from releaseopt.model.extensions.additions import additions_in
 from releaseopt.model.growth.names import FIT_ONLY, INFINITE_FAILURE
 from releaseopt.model.parameters.columns import Breach, Columns, each_row
+from releaseopt.model.parameters.grouping import with_every_term
 
 _NO_LAMBDA = "the {curve} curve never levels off, so it has no total of faults and no λ. Set {name} to {neutral}"
 
@@ -32,6 +33,10 @@ def curve_breaches(columns: Columns) -> Iterator[Breach]:
         ):
             text = _NO_LAMBDA.format(curve=curve, name=name, neutral=neutral) + instead
             yield from each_row(chosen & (np.abs(columns[name] - neutral) > 0), name, text)
+        text = f"the {curve} curve never levels off, so it has no total of faults. Limit max_failure_intensity instead."
+        yield from each_row(
+            chosen & (with_every_term(columns)["max_remaining_faults"] > 0), "max_remaining_faults", text
+        )
         text = f"under the {curve} curve failures never end, so it cannot be unlimited. Give it a length."
         yield from each_row(
             chosen & np.isinf(columns["warranty"]) & (columns["warranty_fix_cost"] > 0), "warranty", text

@@ -14,7 +14,14 @@ from releaseopt.model.parameters.schema import PARAMETERS, Inputs, as_number
 
 _TESTING = ("test_fix_cost", "testing_cost_rate")
 _FIELD = ("warranty_fix_cost", "warranty")
-_OTHER_REASONS_TO_TEST = ("reliability_cost", "max_unreliability", "mission_time", "max_failure_intensity")
+_OTHER_REASONS_TO_TEST = (
+    "reliability_cost",
+    "max_unreliability",
+    "mission_time",
+    "max_failure_intensity",
+    "max_remaining_faults",
+    "max_open_faults",
+)
 # Each name, and those that would have no use without it.
 _FORGOTTEN = {
     "fix_probability": ("test_failed_fix_cost", "warranty_failed_fix_cost", "fix_probability_min"),
@@ -39,6 +46,8 @@ def completed(
         needed |= set(_FIELD)
     elif not for_time and "warranty" in stated:
         needed.add("warranty_fix_cost")
+    if given.get("support_end") is not None:
+        needed = needed - {"warranty"} | (set() if for_time else {"warranty_fix_cost"})
     values = {each.name: each.default for each in fields(Inputs) if each.default is not MISSING}
     values |= {"warranty": UNLIMITED} if "warranty" not in needed else {}
     # The paper's testing cost multiplies the rate by 1/(1 − k), which nobody would expect outside its own model.

@@ -9,6 +9,7 @@ import numpy as np
 
 from releaseopt.cases.curve_rules import curve_breaches
 from releaseopt.cases.omissions import omission_breaches
+from releaseopt.cases.parts import part_breaches
 from releaseopt.cases.term_rules import term_breaches
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError, not_one_of
@@ -16,9 +17,10 @@ from releaseopt.data.numbers import is_huge, parse_number, require_no_change
 from releaseopt.model.extensions.additions import additions_in
 from releaseopt.model.growth.curve import FormulaCurve
 from releaseopt.model.parameters.columns import Breach, Columns, each_row, has_market
+from releaseopt.model.parameters.grouping import columns_by_part, with_implied
 from releaseopt.model.parameters.paper import DECISIONS
-from releaseopt.model.parameters.parameter import FREE, Parameter
-from releaseopt.model.parameters.schema import NUMBERS, PARAMETERS, as_number, plain_word
+from releaseopt.model.parameters.parameter import FREE, Parameter, member_name
+from releaseopt.model.parameters.schema import PARAMETERS, as_number, plain_word
 
 
 def is_word(parameter: Parameter, text: str) -> bool:
@@ -29,14 +31,15 @@ def is_word(parameter: Parameter, text: str) -> bool:
 
 def read_value(parameter: Parameter, value: Any) -> Any:
     """Give one typed value in the form that a case holds. Domains are checked by `breaches`."""
+    is_unset = value is None or (isinstance(value, str) and value.strip().lower() == "none")
+    if is_unset and parameter.default is None:
+        return None
     if parameter.choices:
         word = plain_word(value.name if isinstance(value, FormulaCurve) else str(value)).lower()
         if word not in parameter.choices:
-            own = " For a curve of your own, give its file with --extend." if parameter.name == "curve" else ""
+            own = " For a curve of your own, give its file with --extend." if parameter.name.startswith("curve") else ""
             raise InputError(not_one_of(str(value), parameter.choices) + own)
         return word
-    if value is None and parameter.default is None:
-        return None
     if isinstance(value, str):
         if is_word(parameter, value):
             return next((word for word in parameter.words if word == value.strip().lower()), None)
@@ -64,19 +67,40 @@ def _decision_breaches(columns: Columns, name: str) -> Iterator[Breach]:
         yield from each_row(unlimited, name, f"it is free, so give both {name}_min and {name}_max.")
 
 
+def _domain_breaches(columns: Columns) -> Iterator[Breach]:
+    table = additions_in(columns).without_parts.table
+    for name in (name for name in table if name in columns and not table[name].choices):
+        values, parameter = columns[name], table[name]
+        is_word = ~np.isfinite(values) if parameter.is_term or name == "warranty" else np.isnan(values)
+        outside = ~(is_word | parameter.domain.holds(values))
+        yield from each_row(outside, name, f"{{}} is out of range. Give a number {parameter.domain}.", values)
+
+
+def _breaches_with_parts(columns: Columns) -> Iterator[Breach]:
+    """Hold each class or release to the rules of a case, and blame its own value unless it has the shared one."""
+    table, found = additions_in(columns).table, dict.fromkeys(_domain_breaches(columns))
+    by_part = columns_by_part(columns, with_sums=True)
+    for part, own in by_part.items():
+        for row, name, text in breaches(own):
+            member = member_name(name, part)
+            is_own = member in columns and not np.isnan(columns[member][row])
+            is_lacking = member in table and (name not in columns or np.isnan(columns[name][row]))
+            found[row, member if is_own or is_lacking else name, text] = None
+    yield from found
+    yield from part_breaches(columns, by_part)
+
+
 def breaches(columns: Columns) -> Iterator[Breach]:
     """Yield every broken rule, in every scenario."""
 
     def chose(name: str, choice: str) -> Array:
         return np.asarray(columns[name] == as_number(name, choice))
 
-    for parameter in (*map(PARAMETERS.__getitem__, NUMBERS), *additions_in(columns).parameters):
-        if parameter.name not in columns:
-            continue
-        name, values, domain = parameter.name, columns[parameter.name], parameter.domain
-        is_word = ~np.isfinite(values) if parameter.is_term or name == "warranty" else np.isnan(values)
-        outside = ~(is_word | domain.holds(values))
-        yield from each_row(outside, name, f"{{}} is out of range. Give a number {domain}.", values)
+    if additions_in(columns).parts:
+        yield from _breaches_with_parts(columns)
+        return
+    yield from _domain_breaches(columns)
+    given, columns = columns, with_implied(columns)
     for name in DECISIONS:
         yield from _decision_breaches(columns, name)
     yield from curve_breaches(columns)
@@ -96,4 +120,4 @@ def breaches(columns: Columns) -> Iterator[Breach]:
         "Set testing_cost_form to flat.",
     )
     yield from omission_breaches(columns)
-    yield from term_breaches(columns)
+    yield from term_breaches(given)

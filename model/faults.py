@@ -5,9 +5,12 @@ from typing import Any
 
 from releaseopt.model.algebra import Expr, pyo
 from releaseopt.model.annotations import annotated
-from releaseopt.model.growth import debugging
-from releaseopt.model.growth.average import mean_unreliability, quantile_of_failures, quantile_of_share_left
-from releaseopt.model.structure import read_value
+from releaseopt.model.growth import average, debugging
+from releaseopt.model.growth.curve import AVERAGE
+from releaseopt.model.parameters.parameter import UNLIMITED
+from releaseopt.model.structure import is_on, read_value
+
+_LEAST_PACE = 1e-12  # some formulas divide by the pace
 
 
 class FaultType:
@@ -22,31 +25,63 @@ class FaultType:
         return getattr(self._model, name)
 
 
+def pace(m: Any) -> Expr:
+    """Give e^η, the speed of a type's clock while it is tested with an effort e."""
+    if not is_on(m, "test_effort"):
+        return 1
+    return (m.test_effort**m.effort_elasticity if is_on(m, "effort_elasticity") else m.test_effort) + _LEAST_PACE
+
+
+def clock(m: Any, time: Expr) -> Expr:
+    """Give what a type's clock reads after testing for a time. Effort changes only what follows `data_end`."""
+    if not is_on(m, "test_effort"):
+        return time
+    return m.data_end + pace(m) * (time - m.data_end) if is_on(m, "data_end") else pace(m) * time
+
+
 class FaultProcess:
     """The faults in the product: a sum over types, each with a growth curve and its numbers.
 
-    Usually there is one type, which is the model itself. Times are on the clock of testing.
+    Usually there is one type, which is the model itself. A `time` is the length of testing. A `use` or a `length`
+    comes after it, and is how far the clocks run on.
     """
 
     def __init__(self, types: list[Any]) -> None:
         self.types = types
 
+    def total(self) -> Expr:
+        return sum(debugging.total_faults(each) for each in self.types)
+
     def removed_by(self, time: Expr) -> Expr:
-        return sum(debugging.faults_removed(each, debugging.share_left(each, time)) for each in self.types)
+        return sum(debugging.faults_removed(each, debugging.share_left(each, clock(each, time))) for each in self.types)
 
-    def failures_by(self, time: Expr) -> Expr:
-        return sum(debugging.failures_by(each, time) for each in self.types)
+    def failures_by(self, time: Expr, use: Expr = 0) -> Expr:
+        return sum(debugging.failures_by(each, clock(each, time) + use) for each in self.types)
 
-    def failures_within(self, clock: Expr, length: Expr) -> Expr:
-        """Give the failures in a stretch of time. None is a length with no end."""
-        return sum(debugging.failures_within(each, clock, length) for each in self.types)
+    def failures_by_warranty_end(self) -> Expr:
+        m = self.types[0]
+        if is_on(m, UNLIMITED):
+            return sum(debugging.failures_within(each, 0, None) for each in self.types)
+        return self.failures_by(m.release_time + m.extra_testing, m.field_rate * m.warranty)
 
-    def remaining(self, time: Expr) -> Expr:
-        return sum(debugging.total_faults(each) * debugging.share_left(each, time) for each in self.types)
+    def failures_on_the_calendar(self, time: Expr) -> Expr:
+        """Give the failures by a time before or after the release, if users find faults at the curve's own pace."""
+        if not any(is_on(each, "test_effort") for each in self.types):
+            return self.failures_by(time)
+        T = self.types[0].release_time
+        tested = T if time is T else pyo.Expr_if(time <= T, time, T)
+        return self.failures_by(tested, time - tested)
+
+    def failures_within(self, time: Expr, length: Expr) -> Expr:
+        return sum(debugging.failures_within(each, clock(each, time), length) for each in self.types)
+
+    def remaining(self, time: Expr, use: Expr = 0) -> Expr:
+        return sum(
+            debugging.total_faults(each) * debugging.share_left(each, clock(each, time) + use) for each in self.types
+        )
 
     def intensity(self, time: Expr) -> Expr:
-        rate = sum(each.structure.growth.intensity(each, time, debugging.efficiency(each)) for each in self.types)
-        return annotated(rate, "failure_rate", time)
+        return sum(_intensity(each, clock(each, time)) for each in self.types)
 
     def _weighted(self, values: list[Expr]) -> Expr:
         if len(values) == 1:
@@ -55,7 +90,7 @@ class FaultProcess:
         return sum(total * value for total, value in zip(totals, values, strict=True)) / sum(totals)
 
     def share_left(self, time: Expr) -> Expr:
-        return self._weighted([debugging.share_left(each, time) for each in self.types])
+        return self._weighted([debugging.share_left(each, clock(each, time)) for each in self.types])
 
     def time_scale(self) -> Expr:
         """Give about how long the first type's curve takes to change."""
@@ -71,48 +106,74 @@ class FaultProcess:
         never = pyo.Expr_if(last >= 2 * m.unreliability_floor, last, 0)
         return pyo.Expr_if(never <= 0, m.unreliability, (m.unreliability - never) / (1 - never) - 1e-11)
 
-    # Targets are held to these three. They are the expected values, except on an averaged curve.
-
-    def assured_unreliability(self, time: Expr) -> Expr:
-        return self._weighted([debugging.unreliability(each, debugging.share_left(each, time)) for each in self.types])
-
-    def assured_intensity(self, time: Expr) -> Expr:
-        return self.intensity(time)
-
-    def assured_mission_failures(self, time: Expr, expected: Expr) -> Expr:
-        return expected
-
-
-class AveragedProcess(FaultProcess):
-    """The faults on an averaged curve. Money uses the means, and targets the quantiles at the curve's confidence."""
-
-    def __init__(self, m: Any) -> None:
-        super().__init__([m])
-        self._m, self._curve = m, m.structure.growth
-
-    def _present_efficiency(self) -> float:
-        if "fix_probability" in self._m.structure.free:
-            return float(self._curve.efficiency)
-        return read_value(self._m, "fix_probability") * (1 - read_value(self._m, "error_generation"))
-
     def mean_unreliability(self, time: Expr) -> Expr:
-        m = self._m
-        zero = read_value(m, "error_generation") if m.structure.unreliability_measure == "paper" else None
-        return mean_unreliability(self._curve, time, debugging.efficiency(m), m.error_generation, zero)
+        """Give the mean λ, which on an averaged curve is not the λ of the mean curve."""
+        return self._weighted([_mean_unreliability(each, clock(each, time)) for each in self.types])
+
+    # Targets are held to these. They are the expected values, except on an averaged curve, where they are the quantiles
+    # at its confidence. Quantiles are summed over types, as if all turned out badly together.
 
     def assured_unreliability(self, time: Expr) -> Expr:
-        return debugging.unreliability(
-            self._m, quantile_of_share_left(self._curve, time, debugging.efficiency(self._m))
+        return self._weighted(
+            [debugging.unreliability(each, _assured_share_left(each, clock(each, time))) for each in self.types]
         )
+
+    def assured_remaining(self, time: Expr) -> Expr:
+        return sum(_assured_remaining(each, clock(each, time)) for each in self.types)
 
     def assured_intensity(self, time: Expr) -> Expr:
-        return quantile_of_failures(self._m, time, debugging.efficiency(self._m), self._present_efficiency())
+        return sum(_assured_intensity(each, clock(each, time)) for each in self.types)
 
     def assured_mission_failures(self, time: Expr, expected: Expr) -> Expr:
-        m, k = self._m, self._present_efficiency()
-        length = read_value(m, "field_rate") * read_value(m, "mission_time")
-        return (
-            quantile_of_failures(m, time, debugging.efficiency(m), k, m.field_rate * m.mission_time, length)
-            if length
-            else 0
-        )
+        if not any(is_on(each, AVERAGE) for each in self.types):
+            return expected
+        return sum(_assured_mission_failures(each, clock(each, time)) for each in self.types)
+
+
+# Each of these is for one type `m`, at a time `t` on its clock.
+
+
+def _intensity(m: Any, t: Expr) -> Expr:
+    return annotated(m.structure.growth.intensity(m, t, debugging.efficiency(m)), "failure_rate", t)
+
+
+def _present_efficiency(m: Any) -> float:
+    if "fix_probability" in m.structure.free:
+        return float(m.structure.growth.efficiency)
+    return read_value(m, "fix_probability") * (1 - read_value(m, "error_generation"))
+
+
+def _mean_unreliability(m: Any, t: Expr) -> Expr:
+    if not is_on(m, AVERAGE):
+        return debugging.unreliability(m, debugging.share_left(m, t))
+    zero = read_value(m, "error_generation") if m.structure.unreliability_measure == "paper" else None
+    return average.mean_unreliability(m.structure.growth, t, debugging.efficiency(m), m.error_generation, zero)
+
+
+def _assured_share_left(m: Any, t: Expr) -> Expr:
+    if not is_on(m, AVERAGE):
+        return debugging.share_left(m, t)
+    return average.quantile_of_share_left(m.structure.growth, t, debugging.efficiency(m))
+
+
+def _assured_remaining(m: Any, t: Expr) -> Expr:
+    if not is_on(m, AVERAGE):
+        return debugging.total_faults(m) * debugging.share_left(m, t)
+    k, for_ever = debugging.efficiency(m), m.structure.growth.far
+    return k * average.quantile_of_failures(m, t, k, _present_efficiency(m), for_ever, for_ever)
+
+
+def _assured_intensity(m: Any, t: Expr) -> Expr:
+    if not is_on(m, AVERAGE):
+        return _intensity(m, t)
+    return average.quantile_of_failures(m, t, debugging.efficiency(m), _present_efficiency(m))
+
+
+def _assured_mission_failures(m: Any, t: Expr) -> Expr:
+    length = m.field_rate * m.mission_time
+    if not is_on(m, AVERAGE):
+        return debugging.failures_within(m, t, length)
+    now = read_value(m, "field_rate") * read_value(m, "mission_time")
+    return (
+        average.quantile_of_failures(m, t, debugging.efficiency(m), _present_efficiency(m), length, now) if now else 0
+    )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from releaseopt.model.algebra import Expr
+from releaseopt.model.parameters.parameter import member_name
 
 
 @dataclass
@@ -28,3 +29,16 @@ class SearchHints:
     comparisons: list[tuple[str, str, Any]] = field(default_factory=list)
     # The name of the schedule's index, and its first columns: the indexed components named INDEX_COLUMN.
     schedule: tuple[str, tuple[str, ...]] = ("index", ())
+    # For each target that the model has, the result that must meet it.
+    results_of_targets: dict[str, str] = field(default_factory=dict)
+
+    def include(self, release: "SearchHints", name: str) -> None:
+        """Take in the hints of one of several releases. A scan of release times is one of the first release's."""
+        if self.share_to_come is None:
+            self.share_to_come, self.discount_rate = release.share_to_come, release.discount_rate
+        self.typical += release.typical
+        self.positive += [member_name(each, name) for each in release.positive]
+        self.floored += [member_name(each, name) for each in release.floored]
+        for (variable, side), target in release.targets.items():
+            self.targets[member_name(variable, name), side] = member_name(target, name)
+        self.cautions += [(test, f"In release {name}: {text}") for test, text in release.cautions]

@@ -12,9 +12,9 @@ from releaseopt.model.growth.curve import AVERAGE
 from releaseopt.model.growth.debugging import efficiency
 from releaseopt.model.lists import RunningTotal
 from releaseopt.model.parameters.parameter import UNLIMITED
-from releaseopt.model.structure import NO_MARKET, NO_TOTAL, is_on
+from releaseopt.model.structure import CLASSES, NO_MARKET, NO_TOTAL, is_on
 from releaseopt.model.term import Model
-from releaseopt.model.timeline import failures_by_warranty_end, failures_to_fix, testing_effort
+from releaseopt.model.timeline import failures_to_fix, testing_time_cost
 
 COSTS = ("development_cost", "fixing_cost", "warranty_cost", "testing_cost")
 GOALS = {"profit": "profit", "cost": "total_cost", "time": "release_time"}  # by objective
@@ -46,11 +46,11 @@ def testing_cost(m: Any, t: Expr) -> Expr:           # paper: C₃t/(1 − k). f
 
 def define_decisions(m: Model, numbers: Mapping[str, float]) -> None:
     """Declare T, P, W and p. One that the case gives as a number is fixed, and its value is then all that counts."""
-    absent = {"price": NO_MARKET, "warranty": UNLIMITED}
+    absent = {"price": (NO_MARKET,), "warranty": (UNLIMITED, "support_end")}
     for name, symbol in {"release_time": "T", "price": "P", "warranty": "W", "fix_probability": "p"}.items():
         if name in m.structure.free:
             m.add_component(name, pyo.Var(bounds=(m.component(f"{name}_min"), m.component(f"{name}_max")), doc=symbol))
-        elif absent.get(name) not in m.structure.terms:
+        elif not is_on(m, *absent.get(name, ())):
             m.add_component(name, pyo.Var(bounds=(0, 1 if name == "fix_probability" else None), doc=symbol))
             m.component(name).fix(numbers[name])
 
@@ -71,8 +71,9 @@ def define_growth(m: Model) -> None:
     """State what testing achieves by the release."""
     T, faults = m.release_time, m.fault_process
     m.faults_removed_equation = pyo.Constraint(expr=m.faults_removed == faults.removed_by(T))
-    m.test_failures_equation = pyo.Constraint(expr=m.test_failures == m.faults_removed / m.fix_probability)
-    m.total_failures_equation = pyo.Constraint(expr=m.total_failures == failures_by_warranty_end(m))
+    found = faults.failures_by(T) if is_on(m, CLASSES) else m.faults_removed / m.fix_probability
+    m.test_failures_equation = pyo.Constraint(expr=m.test_failures == found)
+    m.total_failures_equation = pyo.Constraint(expr=m.total_failures == faults.failures_by_warranty_end())
     if not is_on(m, NO_TOTAL):
         m.unreliability_equation = pyo.Constraint(expr=m.unreliability == faults.assured_unreliability(T))
         m.remaining_faults = pyo.Expression(expr=faults.remaining(T))
@@ -80,17 +81,19 @@ def define_growth(m: Model) -> None:
 
 def define_costs(m: Model) -> None:
     """State the four costs, their total and the profit. Terms and extensions append their own to `m.costs`."""
-    in_test = under_warranty = 0
-    for fault_type in m.fault_process.types:
-        failures_in_test, failures_under_warranty = failures_to_fix(fault_type)
-        in_test += fixing_cost(fault_type, failures_in_test)
-        under_warranty += repair_bill(fault_type, failures_under_warranty)
     claims = 1 if is_on(m, NO_MARKET) else m.sales**m.claim_exponent  # X^δ
+    in_test = under_warranty = 0
+    for each in m.fault_process.types:
+        failures_in_test, failures_under_warranty = failures_to_fix(each)
+        own_in_test, bill = fixing_cost(each, failures_in_test), repair_bill(each, failures_under_warranty)
+        if is_on(m, CLASSES):
+            each.fixing_cost, each.warranty_cost = pyo.Expression(expr=own_in_test), pyo.Expression(expr=bill * claims)
+        in_test, under_warranty = in_test + own_in_test, under_warranty + bill
 
     m.development_cost = pyo.Expression(expr=development_cost(m))
     m.fixing_cost = pyo.Expression(expr=in_test)
     m.warranty_cost = pyo.Expression(expr=under_warranty * claims)
-    m.testing_cost = pyo.Expression(expr=testing_cost(m, testing_effort(m)))
+    m.testing_cost = pyo.Expression(expr=testing_cost(m, testing_time_cost(m)))
     m.total_cost = pyo.Expression()
     m.costs = RunningTotal(sum, m.total_cost.set_value, map(m.component, COSTS), target=m.total_cost)
     if not is_on(m, NO_MARKET):

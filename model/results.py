@@ -4,7 +4,9 @@ import re
 from typing import Any
 
 from releaseopt.model.algebra import pyo
+from releaseopt.model.parameters.parameter import member_name, split_member
 from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.structure import public_name
 
 
 def is_shown(name: str) -> bool:
@@ -16,19 +18,32 @@ def goal_name(m: Any) -> str:
     """Give the result field that holds the objective's value."""
     goal = next(m.component_data_objects(pyo.Objective, active=True)).expr
     is_field = goal.is_component_type() and not goal.parent_component().is_indexed() and is_shown(goal.name)
-    return str(goal.name) if is_field else "objective_value"
+    return public_name(goal) if is_field else "objective_value"
 
 
 def result_names(m: Any, added: list[Any]) -> list[str]:
     """List the fields that these components add to a plan. Indexed components go to its schedule instead."""
     scalars = [part for part in added if is_shown(part.name) and not part.is_indexed()]
-    names = [part.name for part in scalars if part.ctype in (pyo.Var, pyo.Expression)]
+    names = [public_name(part) for part in scalars if part.ctype in (pyo.Var, pyo.Expression)]
     if goal_name(m) == "objective_value":
         names.append("objective_value")
-    inequalities = [part.name for part in scalars if part.ctype is pyo.Constraint and len(part) and not part.equality]
-    return names + [f"{requirement_name(name)}_shadow_price" for name in inequalities]
+    inequalities = [part for part in scalars if part.ctype is pyo.Constraint and len(part) and not part.equality]
+    return names + [f"{requirement_name(part)}_shadow_price" for part in inequalities]
 
 
-def requirement_name(constraint: str) -> str:
+def requirement_name(constraint: Any) -> str:
     """Give the name by which a user knows a constraint. That of a target is NAME_target, as its Param is NAME."""
-    return target if (target := constraint.removesuffix("_target")) in TARGETS else constraint
+    target = constraint.local_name.removesuffix("_target")
+    block = constraint.parent_block()
+    if target in TARGETS and hasattr(block, "structure") and target in block.structure.terms:
+        return public_name(block.component(target))
+    return public_name(constraint)
+
+
+def targets_in(m: Any) -> dict[str, str]:
+    """Give each target of the model and of its parts, and the result that must meet it."""
+    named = (split_member(public_name(each)) for each in m.component_objects(pyo.Param) if each.local_name in TARGETS)
+    return {
+        member_name(name, part) if part else name: member_name(TARGETS[name], part) if part else TARGETS[name]
+        for name, part in named
+    }

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 from releaseopt.model.algebra import pyo
 from releaseopt.model.growth.classic import ClassicCurve
 from releaseopt.model.growth.curve import GrowthCurve
+from releaseopt.model.parameters.parameter import member_name
 
 if TYPE_CHECKING:
     from releaseopt.model.extensions.extension import Extension
 
 NO_MARKET = "no_market"
 NO_TOTAL = "infinite_failure"
+CLASSES, RELEASES = "classes", "releases"
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,21 @@ class Structure:
     objective: str
     free: tuple[str, ...]
     plain: bool = False  # whether to use the forms for global solvers
-    # The switches that are on: each optional parameter that is given, NO_MARKET, NO_TOTAL, UNLIMITED and AVERAGE.
+    # The switches that are on: each optional parameter that is given, NO_MARKET, NO_TOTAL, UNLIMITED, AVERAGE,
+    # CLASSES and RELEASES.
     terms: tuple[str, ...] = ()
     extensions: "tuple[Extension, ...]" = ()
+    parts: "tuple[tuple[str, Structure], ...]" = ()  # each class or release, by name
 
     @property
     def is_papers(self) -> bool:
         """Whether the model has the paper's equations and no others."""
         return self.is_classic and not (self.terms or self.extensions)
+
+    @property
+    def needs_quadrature(self) -> bool:
+        """Whether the model needs to know where its curve is steep."""
+        return not self.is_classic or "discount_rate" in self.terms or "fix_rate" in self.terms
 
     @property
     def is_classic(self) -> bool:
@@ -46,5 +55,15 @@ def is_on(m: Any, *switches: str) -> bool:
 
 def read_value(m: Any, name: str) -> float:
     """Read a number that shapes the model. Scenarios that differ in it then get models of their own."""
-    m.read_numbers.add(name)
-    return float(pyo.value(getattr(m, name)))
+    number = getattr(m, name)
+    m.read_numbers.add(public_name(number) if hasattr(number, "parent_block") else name)
+    return float(pyo.value(number))
+
+
+def public_name(component: Any) -> str:
+    """Give the name by which a user knows a component: `price[v2]` for Pyomo's `releases[v2].price`."""
+    part = getattr(component.parent_block(), "part_name", None)
+    if part is None:
+        return str(component.name)
+    name, bracket, index = component.local_name.partition("[")
+    return member_name(name, part) + bracket + index

@@ -32,6 +32,7 @@ class Quantity:
     latex: str = ""
     label: str = ""  # in plain words, for sentences and figures
     description: str = ""  # for a printed model's table of symbols
+    by_class: bool = False  # each class of fault has it too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,9 @@ class Term:
     variables: Callable[[Model], None] = lambda m: None
     # Declares everything else, appends to m.costs or m.demand_factors, and gives m.search_hints.
     components: Callable[[Model], None] = lambda m: None
+    limits_releases: bool = False  # with several releases, `components` runs on their totals too
+    # Gives values that take the place of some of the paper's, wherever the term's first parameter is on.
+    implied: Callable[[Columns], Columns] | None = None
     results: tuple[Quantity, ...] = ()  # the fields that it adds to a plan
     symbols: tuple[Quantity, ...] = ()  # its other components that a printed model names
     # From scenarios' values, the errors in them, and the scenarios that get a sentence of warning.

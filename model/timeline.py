@@ -1,17 +1,17 @@
 """When failures are found and paid for, and their present values.
 
-At a time u after release the curve's clock reads T + r·u + min(u, D), where r is `field_rate` and D `extra_testing`.
-While testers and users both work, the testers find 1/(1 + r) of the failures, at the cost of a fix in test. Users
-find the rest, until the warranty ends. In the paper, r = 1, D = 0 and nothing is discounted.
+At a time u after release the curve's clock reads w·T + r·u + w·min(u, D), where w is the testers' pace, r `field_rate`
+and D `extra_testing`. While testers and users both work, the testers find w/(w + r) of the failures, at the cost of a
+fix in test. Users find the rest, until the warranty ends. In the paper, w = r = 1, D = 0 and nothing is discounted.
 """
 
 from typing import Any
 
 from releaseopt.model.algebra import Expr, one_minus_exp, pyo
 from releaseopt.model.annotations import annotated
-from releaseopt.model.faults import FaultType
+from releaseopt.model.faults import FaultType, clock, pace
 from releaseopt.model.growth.debugging import all_failures, efficiency, failures_by, failures_within
-from releaseopt.model.growth.quadrature import discounted_fall, nodes, within_horizon
+from releaseopt.model.growth.quadrature import discounted_fall, fading_fall, nodes, within_horizon
 from releaseopt.model.parameters.parameter import UNLIMITED
 from releaseopt.model.structure import is_on, read_value
 from releaseopt.model.term import Model
@@ -49,33 +49,50 @@ def _discounted_failures(m: Any, start: Expr, length: Expr, clock: Expr, speed: 
 
 def failures_to_fix(m: Any) -> tuple[Expr, Expr]:
     """Give one fault type's failures that are fixed in test, and those under warranty, as present values."""
-    T, D, r, is_whole = m.release_time, m.extra_testing, m.field_rate, not isinstance(m, FaultType)
+    T, D, r, w, is_whole = m.release_time, m.extra_testing, m.field_rate, pace(m), not isinstance(m, FaultType)
     if is_whole and not is_on(m, "field_rate", "discount_rate", "extra_testing", UNLIMITED):
         return m.test_failures, m.total_failures - m.test_failures
-    if is_on(m, "discount_rate"):
-        before = _discounted_failures(m, start=0, length=T, clock=0, speed=1)
+    released = clock(m, T)
+    if not is_on(m, "discount_rate"):
+        before = m.test_failures if is_whole else failures_by(m, released)
+    elif is_on(m, "test_effort") and is_on(m, "data_end"):
+        before = _discounted_failures(m, start=0, length=m.data_end, clock=0, speed=1)
+        before += _discounted_failures(m, start=m.data_end, length=T - m.data_end, clock=m.data_end, speed=w)
     else:
-        before = m.test_failures if is_whole else failures_by(m, T)
-    together = _discounted_failures(m, start=T, length=D, clock=T, speed=1 + r) if is_on(m, "extra_testing") else 0
+        before = _discounted_failures(m, start=0, length=T, clock=0, speed=w)
+    both = _discounted_failures(m, start=T, length=D, clock=released, speed=w + r) if is_on(m, "extra_testing") else 0
     rest = None if is_on(m, UNLIMITED) else m.warranty - D
-    alone = _discounted_failures(m, start=T + D, length=rest, clock=T + (1 + r) * D, speed=r)
-    return before + together / (1 + r), together * r / (1 + r) + alone
+    alone = _discounted_failures(m, start=T + D, length=rest, clock=released + (w + r) * D, speed=r)
+    return before + both * w / (w + r), both * r / (w + r) + alone
 
 
-def failures_by_warranty_end(m: Model) -> Expr:
-    if is_on(m, UNLIMITED):
-        return m.fault_process.failures_within(0, None)
-    return m.fault_process.failures_by(m.release_time + m.extra_testing + m.field_rate * m.warranty)
+def unfixed_failures(m: Any, length: Expr, clock: Expr, speed: Expr, count: int) -> Expr:
+    """Give the failures in a stretch of testing that are not yet fixed at its end, by a rule of `count` nodes."""
+    start, integrand = fading_fall(m, clock, speed * length, m.fix_rate / speed, lambda part: named(m, part))
+    rule = zip(*(each.tolist() for each in nodes(count, 2)), strict=True)
+    unfixed = all_failures(m) * (start + sum(weight * integrand(point) for point, weight in rule))
+
+    def intensity(u: Expr) -> Expr:
+        return m.structure.growth.intensity(m, clock + speed * u, efficiency(m))
+
+    return annotated(unfixed, "unfixed_failures", m.fix_rate, length, clock, speed, intensity)
 
 
-def testing_effort(m: Model) -> Expr:
+def present_value_of_time(m: Any, time: Expr) -> Expr:
+    """Give the present value of paying 1 for each unit of time, from 0 until then."""
+    if not is_on(m, "discount_rate"):
+        return time
+    gone = m.discount_rate * time
+    return (1 - pyo.exp(-gone) if m.structure.plain else one_minus_exp(gone)) / m.discount_rate
+
+
+def testing_time_cost(m: Model) -> Expr:
     """Give the present value of t^κ, paid as it accrues until testing ends at T + D."""
     time, exponent = m.release_time + m.extra_testing, m.testing_cost_exponent
+    if not is_on(m, "testing_cost_exponent"):
+        return present_value_of_time(m, time)
     if not is_on(m, "discount_rate"):
         return time**exponent
-    if not is_on(m, "testing_cost_exponent"):
-        gone = m.discount_rate * time
-        return (1 - pyo.exp(-gone) if m.structure.plain else one_minus_exp(gone)) / m.discount_rate
     stands_for = "discounted_power", m.discount_rate, time, exponent
     time = named(m, within_horizon(time, m.discount_rate))
     gone, rule = named(m, m.discount_rate * time), zip(*(each.tolist() for each in nodes(48, 3)), strict=True)

@@ -11,6 +11,7 @@ from releaseopt.cases.case import Case, columns_of, require_case
 from releaseopt.model.build import build
 from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.structure import public_name
 from releaseopt.solvers.bridge import plugin
 from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.reduced.infeasibility import conflicts
@@ -45,7 +46,7 @@ def _started_by_search(case: Case, plain: bool) -> Any:
         z = z if len(z) else given.start
         (job,) = compiled.scaling.jobs(given, z, local=False)
     model = build_first(columns_of(case), plain).model
-    return replace(job, program=Program(model)).load(with_bounds=False)
+    return replace(job, program=Program(model, public_name)).load(with_bounds=False)
 
 
 def started_model(case: Case, plain: bool) -> Any:

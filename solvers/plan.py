@@ -13,6 +13,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.wording import figure
 from releaseopt.model.parameters.columns import Columns, blank
+from releaseopt.model.parameters.parameter import split_member
 from releaseopt.model.parameters.schema import PARAMETERS, TARGETS
 from releaseopt.model.profit import COSTS
 from releaseopt.model.terms import TERMS
@@ -63,6 +64,7 @@ class Details:
     numbers: dict[str, float] = field(default_factory=dict)  # the compiled model's mutable Params and fixed Vars
     slopes: dict[str, float] = field(default_factory=dict)  # of the best objective, in each of those numbers
     whole: tuple[str, ...] = ()  # the decisions that take whole numbers
+    parts: Sequence[str] = ()  # the names of the classes or releases
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class Plan(Shown):
     `bound` and `gap` come from a global solver only. `cautions` are sentences that say when not to believe it.
     `release_date` is the day of the release, if the case was fitted to dated faults.
     The results of terms, such as `reliability`, are None where the term is off. An extension's read in the same way.
+    With classes or releases, `parts` is a DataFrame with a row for each, and the other fields are totals.
     """
 
     status: str
@@ -124,6 +127,10 @@ class Plan(Shown):
     def __getattr__(self, name: str) -> Any:
         if name in self._more.added or name in _OPTIONAL_FIELDS:
             return self._more.added.get(name)
+        if name == "parts":  # no property, since an extension's own result keeps this name
+            import pandas as pd
+
+            return pd.DataFrame(part_rows(self)) if self.details.parts else None
         raise AttributeError(f"The plan has no field named {name!r}.")
 
     @property
@@ -156,7 +163,7 @@ class Plan(Shown):
         values["cautions"] = list(self.cautions)
         if isinstance(self.release_date, date):
             values["release_date"] = str(self.release_date)
-        return values | {"evidence": self.evidence}
+        return values | {"evidence": self.evidence} | ({"parts": part_rows(self)} if self.details.parts else {})
 
     def _card(self) -> Card:
         case, values, money = case_behind(self), self.to_dict(), (*_MONEY, *self.details.costs)
@@ -174,12 +181,23 @@ class Plan(Shown):
         return Card(f"Plan{f' for {case.name}' if case else ''}: {self.status} ({self.solver})", rows, notes)
 
 
+def part_rows(plan: Plan) -> list[dict[str, Any]]:
+    """Give a plan's results `name[part]` as a row for each class or release."""
+    rows: dict[str, dict[str, Any]] = {part: {"part": part} for part in plan.details.parts}
+    for member, value in plan._more.added.items() if rows else ():
+        name, part = split_member(member)
+        if part in rows:
+            rows[part][name] = value
+    return list(rows.values())
+
+
 def _shown(name: str, value: float | str) -> str:
     # Six digits would round a chance that is close to 1 up to a certainty.
     return figure(value, 12 if name == "reliability" and figure(value) == "1" else 6)
 
 
 def _unit(case: Case | None, name: str, money: tuple[str, ...]) -> str:
+    name = split_member(name)[0]
     unit = "money" if name in money else PARAMETERS[name].unit if name in PARAMETERS else ""
     return unit_of(case, unit) if case else ""
 

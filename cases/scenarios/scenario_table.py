@@ -20,7 +20,7 @@ from releaseopt.data.tables.reader import open_table
 from releaseopt.data.tables.table import Cells, Chunk, Dialect, Table, unnamed
 from releaseopt.model.parameters.columns import Columns, blank
 from releaseopt.model.parameters.parameter import FREE, UNLIMITED
-from releaseopt.model.parameters.schema import CHOICES, TERM_NAMES, as_number, find_name
+from releaseopt.model.parameters.schema import TERM_NAMES, as_number, find_name
 
 LABEL = "scenario"
 MOST_ROWS = 50_000_000
@@ -71,7 +71,9 @@ class ScenarioTable:
             name = find_name(bare, self._additions.names) or by_symbol_in_any_case(bare)
             name = name if name and self._is_in(unit, name) else None
         # A program may have kept a column since before a term took its name.
-        return None if name in TERM_NAMES and _fold(header) in self._kept else name
+        return (
+            None if name in TERM_NAMES and name not in self._additions.taken and _fold(header) in self._kept else name
+        )
 
     def _is_in(self, unit: str, name: str) -> bool:
         return is_own_unit(unit, name, self.case.currency, self.case.time_unit)
@@ -139,7 +141,7 @@ class ScenarioTable:
             if count > MOST_ROWS:
                 raise too_long
             for position, cells in enumerate(chunk.columns):
-                if position in self.changing and (name := self.names[position]) not in CHOICES:
+                if position in self.changing and not self.parameters[name := self.names[position]].choices:
                     shown |= marks_shown(text := split_cells(cells)[1])
                     if name in _OPENED_BY_A_WORD and not self.may_add_terms:
                         found = pc.match_substring_regex(text, f"{UNLIMITED}|none", ignore_case=True)
@@ -164,7 +166,7 @@ class ScenarioTable:
     def _read_column(self, name: str, cells: Cells, values: Any) -> tuple[Any, dict[int, str]]:
         """Put a column's cells in place of the case's values. Gives the column to write, and its errors."""
         errors: dict[int, str] = {}
-        if name in CHOICES:
+        if self.parameters[name].choices:
             numbers, text = split_cells(cells)
             text = pc.coalesce(text, pa.array(numbers, from_pandas=True).cast(pa.string()))
             numbers, odd = (np.full(len(text), np.nan), [(word, rows, "") for word, rows in distinct_texts(text)])
@@ -179,7 +181,11 @@ class ScenarioTable:
                 if name in DATED and (day := as_day(word)):
                     values[rows] = time_of(name, day, calendar_of(self.case))
                     continue
-                if name not in CHOICES and not is_word(self.parameters[name], word) and word.lower() != FREE:
+                if (
+                    not self.parameters[name].choices
+                    and not is_word(self.parameters[name], word)
+                    and word.lower() != FREE
+                ):
                     raise InputError(error)
                 value = read_value(self.parameters[name], word)
                 values[rows], words[rows] = as_number(name, value, self.parameters), value or "none"

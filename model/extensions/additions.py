@@ -1,20 +1,23 @@
-"""What a case's extensions and curves add to the names that it takes and gives."""
+"""What a case's extensions, curves and parts add to the names that it takes and gives."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, KeysView
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
+from releaseopt.data.errors import not_one_of
 from releaseopt.model.extensions.extension import Extension
 from releaseopt.model.growth.curve import FormulaCurve
 from releaseopt.model.growth.names import CURVE_NAMES
 from releaseopt.model.parameters.columns import Columns
-from releaseopt.model.parameters.parameter import ANY, Parameter
-from releaseopt.model.parameters.schema import PARAMETERS, unknown_name
+from releaseopt.model.parameters.parameter import ANY, Parameter, split_member
+from releaseopt.model.parameters.parts import Parts
+from releaseopt.model.parameters.schema import PARAMETERS, find_name, unknown_name
 
 # Scenarios of an extended case have this column too, so that no study can lose the extensions on the way.
 ADDITIONS = "additions"
+_NO_PARTS = Parts()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +29,10 @@ class Additions:
     results: tuple[str, ...] = ()
     unsettable: tuple[tuple[str, str], ...] = ()  # their other components, and why a case gives each no value
     curves: tuple[FormulaCurve, ...] = ()
+    parts: Parts = _NO_PARTS
 
     def __bool__(self) -> bool:
-        return bool(self.extensions or self.curves)
+        return bool(self.extensions or self.curves or self.parts)
 
     @cached_property
     def curve_names(self) -> dict[str, tuple[str, ...]]:
@@ -39,19 +43,33 @@ class Additions:
     def table(self) -> dict[str, Parameter]:
         """Every name that the case takes: the schema's, then these."""
         curve = replace(PARAMETERS["curve"], choices=tuple(self.curve_names))
-        return PARAMETERS | {"curve": curve} | {each.name: each for each in self.parameters}
+        plain = PARAMETERS | {"curve": curve} | {each.name: each for each in self.parameters}
+        of_curves = {name for each in self.curves for name in each.names}
+        return plain | self.parts.parameters(plain, of_curves)
+
+    @cached_property
+    def without_parts(self) -> "Additions":
+        return replace(self, parts=_NO_PARTS)
+
+    @cached_property
+    def taken(self) -> frozenset[str]:
+        """The names of our terms that an extension uses for its own Params. Those terms are off."""
+        return frozenset(each.name for each in self.parameters) & PARAMETERS.keys()
 
     def with_curves(self, curves: Iterable[FormulaCurve]) -> "Additions":
         """Add curves, each in the place of any earlier one of its name."""
         held = tuple({each.name: each for each in (*self.curves, *curves)}.values())
-        theirs = {name: each.name for each in held for name in each.names if name not in self.table}
+        theirs = {name: each.name for each in held for name in each.names if name not in self.without_parts.table}
         more = [
             Parameter(name, None, "extension", f"Of the {curve} curve", domain=ANY) for name, curve in theirs.items()
         ]
         return replace(self, curves=held, parameters=(*self.parameters, *more))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}  # without what is cached
+
     def _identity(self) -> tuple[Any, ...]:
-        return [each.sha256 for each in self.extensions], self.parameters, self.curves
+        return [each.sha256 for each in self.extensions], self.parameters, self.curves, self.parts
 
     def __eq__(self, other: object) -> bool:
         return other is self or (isinstance(other, Additions) and self._identity() == other._identity())
@@ -60,11 +78,19 @@ class Additions:
         return hash(self.parameters)
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
-        return tuple(each.name for each in self.parameters)
+    def names(self) -> KeysView[str]:
+        """The names that the schema lacks, or that an extension has taken."""
+        return dict.fromkeys(name for name in self.table if name not in PARAMETERS or name in self.taken).keys()
 
     def unknown(self, typed: str, others: tuple[str, ...] = ()) -> str:
         """Say why a typed name takes no value."""
+        base, part = split_member(typed.strip())
+        if self.parts and (ours := find_name(base)):
+            if self.parts.may_differ_in(ours):
+                return f"{typed}: among the {self.parts.kind}, {not_one_of(part, self.parts.names)}"
+            return f"{typed}: all the {self.parts.kind} share {ours}. Give it outside their tables."
+        if part in self.parts.names:
+            return f"in [{self.parts.kind}.{part}], {unknown_name(base)}"
         name = re.sub(r"\[[^]]*\]?$", "", typed.strip())
         why = dict(self.unsettable).get(name)
         return f"{name} {why}" if why else unknown_name(typed, (*others, *self.names))

@@ -27,10 +27,11 @@ from releaseopt.model.extensions.validation import (
 )
 from releaseopt.model.hints import SearchHints
 from releaseopt.model.parameters.paper import DECISIONS
-from releaseopt.model.parameters.parameter import is_member
-from releaseopt.model.parameters.schema import KEYS, PARAMETERS, RESERVED, find_name
+from releaseopt.model.parameters.parameter import is_member, split_member
+from releaseopt.model.parameters.schema import KEYS, LATER_NAMES, PARAMETERS, RESERVED, find_name
+from releaseopt.model.parameters.values import DERIVED
 from releaseopt.model.profit import COSTS, QUANTITIES
-from releaseopt.model.terms import QUANTITIES_OF_TERMS
+from releaseopt.model.terms import term_components
 
 # Plain attributes that the model was built from, or that record its building.
 _BUILT_IN = ("structure", "failures_by", "read_numbers")
@@ -40,13 +41,23 @@ _OTHER_FAULTS = (
 )
 
 
+def _released_name(name: str) -> str | None:
+    """Give the parameter that a name stands for, unless an extension may take it."""
+    return None if (ours := find_name(name)) in LATER_NAMES else ours
+
+
 def _make_room(m: Any, name: str, part: Any) -> None:
     """Refuse a name that is taken, unless it is one of our costs or the objective, which may be replaced."""
     if (name in COSTS and part.ctype is pyo.Expression) or (name == "objective" and part.ctype is pyo.Objective):
         m.del_component(name)
-    elif hasattr(m, name) or name in PARAMETERS or name in RESERVED or name.endswith("_shadow_price"):
+    elif (
+        hasattr(m, name)
+        or (name in PARAMETERS and name not in LATER_NAMES)
+        or name in RESERVED
+        or name.endswith("_shadow_price")
+    ):
         raise InputError(f"the name {name} is taken, by releaseopt or an extension. Choose another.")
-    elif is_number(part) and (ours := find_name(name) or (name.lower() if name.lower() in KEYS else None)):
+    elif is_number(part) and (ours := _released_name(name) or (name.lower() if name.lower() in KEYS else None)):
         raise InputError(f"the name {name} already stands for {ours}. Choose another.")
 
 
@@ -125,7 +136,8 @@ def _require_heeded(m: Any, held: Mapping[str, Any], name: str, value: Any) -> N
         return
     if getattr(held.get(name), "ctype", None) is pyo.Var and name not in DECISIONS:
         raise InputError(f"this does not hold {name} at that value. Write a Constraint.")
-    if (ours := find_name(name)) and (name == ours or not hasattr(m, name)) and (len(name) > 1 or ours in DECISIONS):
+    ours = find_name(name) if name in m.structure.terms else _released_name(name)
+    if ours and (name == ours or not hasattr(m, name)) and (len(name) > 1 or ours in DECISIONS):
         raise InputError(f"it changes {ours}, which is the case's to give. Set that in the case, or with --set.")
 
 
@@ -159,7 +171,7 @@ def declaring(m: Any, numbers: Mapping[str, float]) -> Iterator[None]:
     def adding(name: str, part: Any) -> None:
         if part.ctype not in (pyo.Param, pyo.Set, pyo.RangeSet):
             raise InputError(f"{name} is no Param. Add it in extend(m), which runs once the model is built.")
-        if name in QUANTITIES or any(name == each.name for each in QUANTITIES_OF_TERMS):
+        if name in QUANTITIES or name in term_components(m.structure.terms):
             raise InputError(f"the name {name} is taken by releaseopt. Choose another.")
         _make_room(m, name, part)
 
@@ -212,6 +224,11 @@ def _apply(m: Any, extension: Extension, function: Callable[[Any], Any], numbers
         require_usable(m, {name: value for name, value in numbers.items() if not is_member(name)})
 
 
+def _is_of_a_part(m: Any, name: str) -> bool:
+    base, part = split_member(name)
+    return part in dict(m.structure.parts) and (base in PARAMETERS or base in DERIVED or m.component(base) is None)
+
+
 def apply_extensions(m: Any, hints: SearchHints, numbers: Mapping[str, float]) -> None:
     """Run each of the case's extensions on the model, in order."""
 
@@ -229,7 +246,7 @@ def apply_extensions(m: Any, hints: SearchHints, numbers: Mapping[str, float]) -
     for extension in m.structure.extensions:
         if function := function_of(extension):
             _apply(m, extension, function, numbers)
-    give_members(m, numbers)
+    give_members(m, {name: value for name, value in numbers.items() if not _is_of_a_part(m, name)})
     restate_with_binaries(m)
     if changed(growth, *equations) and any(each is not None for each in read) and not changed(read, *readers):
         hints.cautions.append((1, _OTHER_FAULTS))

@@ -10,16 +10,16 @@ from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.model.algebra import pyo
 from releaseopt.model.extensions.applying import declaring
 from releaseopt.model.extensions.running import FaultTypes, blamed_on, fault_types_of
-from releaseopt.model.faults import AveragedProcess, FaultProcess, FaultType
+from releaseopt.model.faults import FaultProcess, FaultType
 from releaseopt.model.growth.curve import AVERAGE, FormulaCurve, GrowthCurve
 from releaseopt.model.growth.names import CURVE_NAMES, FIT_ONLY
 from releaseopt.model.growth.quadrature import quadrature_numbers
 from releaseopt.model.parameters.grouping import curve_named
+from releaseopt.model.parameters.parts import FIX_COSTS
 from releaseopt.model.parameters.schema import PARAMETERS
-from releaseopt.model.structure import NO_TOTAL, is_on
+from releaseopt.model.structure import CLASSES, NO_TOTAL, RELEASES, is_on
 
 MOST_TYPES = 100
-_COSTS = ("test_fix_cost", "test_failed_fix_cost", "warranty_fix_cost", "warranty_failed_fix_cost")
 
 
 def fault_types(function: Any) -> FaultTypes:
@@ -56,7 +56,7 @@ def _value(name: str, given: Any) -> float:
 def _fault_type(m: Any, given: Mapping[str, Any], numbers: Mapping[str, float]) -> FaultType:
     curve = _curve(m, given.get("curve"))
     own = {name: value for name, value in given.items() if name != "curve"}
-    allowed = (*curve.names, "error_generation", *_COSTS)
+    allowed = (*curve.names, "error_generation", *FIX_COSTS)
     for name in own.keys() - allowed:
         raise InputError(f"a type's name {not_one_of(name, ('curve', *allowed))}")
     for name in curve.names:
@@ -65,7 +65,7 @@ def _fault_type(m: Any, given: Mapping[str, Any], numbers: Mapping[str, float]) 
     structure = replace(m.structure, curve=curve.name, growth=curve)
     # Reading the values gives each scenario a model of its own, so every one of them is checked.
     values = {name: _value(name, each) for name, each in own.items()}
-    if is_on(m, "discount_rate") or not structure.is_classic:
+    if structure.needs_quadrature:
         m.read_numbers.update(numbers)
         columns = {name: np.array([value]) for name, value in {**numbers, **values}.items()}
         own |= {name: value.item() for name, value in quadrature_numbers(columns, structure).items()}
@@ -76,11 +76,13 @@ def fault_process(m: Any, numbers: Mapping[str, float]) -> tuple[FaultProcess, s
     """Give the model's fault process, and the names of the components that an extension declared for it."""
     listers = [(each, lister) for each in m.structure.extensions if (lister := fault_types_of(each))]
     if not listers:
-        return AveragedProcess(m) if is_on(m, AVERAGE) else FaultProcess([m]), set()
+        return FaultProcess([m]), set()
     (extension, lister), before = listers[-1], set(m.component_map())
     with blamed_on(extension):
         if len(listers) > 1:
             raise InputError(f"{listers[0][0].name} lists the types of fault too. Keep one list.")
+        if is_on(m, CLASSES, RELEASES):
+            raise InputError("it lists types of fault, and the case has classes or releases. Keep one or the other.")
         if is_on(m, AVERAGE, NO_TOTAL):
             raise InputError(
                 f"types of fault need one curve with a total, and {m.structure.curve} is none. Choose one."

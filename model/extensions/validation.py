@@ -92,7 +92,13 @@ def require_usable(m: Any, numbers: Mapping[str, float]) -> None:
         raise InputError("it leaves no active objective. Set m.objective.expr and m.objective.sense instead.")
     for name, given in numbers.items():
         part = m.component(name)
-        if part is not None and not isnan(given) and part.is_fixed() and part.value != given:
+        if (
+            part is not None
+            and not isnan(given)
+            and part.ctype is not pyo.Expression
+            and part.is_fixed()
+            and part.value != given
+        ):
             raise InputError(f"it changes {name}, which is the case's to give. Set that in the case, or with --set.")
     for part in map(m.component, (*COSTS, "revenue", "total_cost")):
         if part is not None and any(each is part for each in named_in(part.expr)):

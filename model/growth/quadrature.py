@@ -47,11 +47,8 @@ def within_horizon(length: Expr, rate: Expr) -> Expr:
     return length
 
 
-def discounted_fall(
-    m: Any, clock: Expr, length: Expr, rate: Expr, named: Function = lambda part: part
-) -> tuple[Expr, Callable[[Expr], Expr]]:
-    """Split −∫ e^(−rate·v) dS^k(clock + v), up to the length, into the part at the end and an integrand over (0, 1)."""
-    length, first = named(within_horizon(length, rate)), named(share_left(m, clock))
+def _spread_out(m: Any, clock: Expr, length: Expr, named: Function) -> Callable[[Expr], tuple[Expr, Expr]]:
+    """Map a point of (0, 1) to a time v within the length, and dv/dpoint. Times crowd where the curve is steep."""
     spread = named(m.curve_spread + 1e-4 * clock)
     low = named((clock - m.curve_middle) / spread)
     high = named(low + length / spread)
@@ -60,15 +57,42 @@ def discounted_fall(
     start = named(low + root)
     span = named(log(1 + length / spread * (1 + (low + high) / (root + (1 + high**2) ** 0.5)) / start))
 
+    def at(point: Expr) -> tuple[Expr, Expr]:
+        grown = named(exp(span * point))
+        v = named(spread * (grown - 1) * (start + 1 / (start * grown)) / 2)
+        return v, spread * span * (start * grown + 1 / (start * grown)) / 2
+
+    return at
+
+
+def discounted_fall(
+    m: Any, clock: Expr, length: Expr, rate: Expr, named: Function = lambda part: part
+) -> tuple[Expr, Function]:
+    """Split −∫ e^(−rate·v) dS^k(clock + v), up to the length, into the part at the end and an integrand over (0, 1)."""
+    length, first = named(within_horizon(length, rate)), named(share_left(m, clock))
+    at = _spread_out(m, clock, length, named)
+
     def by_then(v: Expr) -> Expr:
         return exp(-rate * v) * (first - share_left(m, clock + v))
 
     def integrand(point: Expr) -> Expr:
-        grown = named(exp(span * point))
-        v = named(spread * (grown - 1) * (start + 1 / (start * grown)) / 2)
-        return rate * by_then(v) * spread * span * (start * grown + 1 / (start * grown)) / 2
+        v, slope = at(point)
+        return rate * by_then(v) * slope
 
     return by_then(length), integrand
+
+
+def fading_fall(m: Any, clock: Expr, length: Expr, rate: Expr, named: Function) -> tuple[Expr, Function]:
+    """Split −∫ e^(−rate·(length − v)) dS^k(clock + v) likewise, into the part at the start and an integrand."""
+    recent, last = named(within_horizon(length, rate)), named(share_left(m, clock + length))
+    since = named(clock + (length - recent))  # what came before this has faded to nothing
+    at = _spread_out(m, since, recent, named)
+
+    def integrand(point: Expr) -> Expr:
+        v, slope = at(point)
+        return rate * exp(-rate * (recent - v)) * (share_left(m, since + v) - last) * slope
+
+    return exp(-rate * recent) * (share_left(m, clock) - last), integrand
 
 
 def _stretches(m: Any, time: Array) -> list[tuple[Array, Array, Array]]:
@@ -80,7 +104,12 @@ def _stretches(m: Any, time: Array) -> list[tuple[Array, Array, Array]]:
         else [m.warranty_max, m.warranty_min][: 1 + ("warranty" in m.structure.free)]
     )
     speeds = [pace, 1 + pace][: 1 + ("extra_testing" in m.structure.terms)]
-    return [(0 * time, time, rate), *((time, speed * W, rate / speed) for speed, W in product(speeds, warranties))]
+    if "support_end" in m.structure.terms:
+        warranties.append(0.1 * m.warranty_max)
+    # An effort changes the pace of testing, and so the rate on the curve's clock.
+    testers = (0.03, 1, 10) if "test_effort" in m.structure.terms else (1,)
+    in_test = [(0 * time, time, rate / speed) for speed in testers]
+    return [*in_test, *((time, speed * W, rate / speed) for speed, W in product(speeds, warranties))]
 
 
 def _nodes_needed(numbers: Columns, structure: Structure, p: Array) -> Array:
@@ -88,7 +117,9 @@ def _nodes_needed(numbers: Columns, structure: Structure, p: Array) -> Array:
     m.fix_probability = p[:, None, None]
     hazards = _HAZARDS[:, None] / np.where(_HAZARDS[:, None] > 1, efficiency(m), 1)
     time = np.nan_to_num(structure.growth.time_at_hazard(m, hazards), posinf=1e250)
-    time = np.clip(np.minimum(time, 1e250), m.release_time_min, m.release_time_max)
+    time = np.minimum(time, 1e250)
+    if "test_effort" not in structure.terms:
+        time = np.clip(time, m.release_time_min, m.release_time_max)
     parts = [discounted_fall(m, *stretch) for stretch in _stretches(m, time)]
 
     def values(count: int) -> Array:

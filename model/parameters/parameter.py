@@ -61,6 +61,8 @@ class Parameter:
     needs: tuple[str, ...] = ()  # it has no effect unless one of these is on
     off_at_zero: bool = False  # its term has no formula at zero, and no effect
     needs_market: bool = False
+    by_class: bool = False  # a class of fault may have its own value
+    is_fitted: bool = False  # a fit gives it a value, whether or not the case has a use for that
     target_of: str = ""  # the result that must meet it, if it is a target
     label: str = ""  # in plain words, for sentences and figures
     latex: str = ""  # its symbol in a printed model, unless `symbol` gives that
@@ -79,14 +81,27 @@ class Parameter:
     def code_of(self, word: str) -> float:
         """Give the number by which a column holds a word.
 
-        NaN is `free` for the paper's decisions, but off for a term.
+        NaN is `free` for the paper's decisions, but off for a term, and left out for a part.
         """
-        return math.nan if word == FREE and not self.is_term else math.inf
+        if word == FREE and not self.is_term:
+            return -math.inf if is_member(self.name) else math.nan
+        return math.inf
 
 
 def is_member(name: str) -> bool:
     """Tell whether a name is that of a part of something, as `weight[1]` and `block.rate` are."""
     return "[" in name or "." in name
+
+
+def member_name(name: str, part: str) -> str:
+    """Give the name of a class's or a release's own value."""
+    return f"{name}[{part}]"
+
+
+def split_member(name: str) -> tuple[str, str]:
+    """Split `name[part]` in two. The part is empty if there is none."""
+    base, _, rest = name.partition("[")
+    return (base, rest[:-1]) if rest.endswith("]") and "]" not in rest[:-1] else (name, "")
 
 
 def number(section: str, symbol: str, domain: Domain, unit: str, text: str, default: Any = MISSING, **more: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from releaseopt.data.errors import InputError, nearest
 from releaseopt.model.growth.names import LIBRARY_PARAMETERS
 from releaseopt.model.parameters.paper import PaperInputs
-from releaseopt.model.parameters.parameter import Parameter
+from releaseopt.model.parameters.parameter import Parameter, is_member, member_name, split_member
 from releaseopt.model.terms import TERMS
 
 LABELS = ("name", "time_unit", "currency")
@@ -50,6 +50,8 @@ TARGETS = {name: parameter.target_of for name, parameter in PARAMETERS.items() i
 NUMBERS = tuple(name for name, parameter in PARAMETERS.items() if not parameter.choices)
 CHOICES = tuple(name for name, parameter in PARAMETERS.items() if parameter.choices)
 TERM_NAMES = tuple(name for name, parameter in PARAMETERS.items() if parameter.is_term)
+# An extension may have chosen one of these names before its term existed. The name then stays the extension's.
+LATER_NAMES = tuple(name for name in TERM_NAMES if name not in _RELEASED_ORDER)
 _BY_SYMBOL = {parameter.symbol: name for name, parameter in PARAMETERS.items() if parameter.symbol}
 _SPELLED = str.maketrans(
     {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "θ": "theta", "λ": "lambda", "ρ": "rho"}
@@ -77,8 +79,13 @@ def find_name(typed: str, added: Collection[str] = ()) -> str | None:
         return typed.strip()
     if word in _BY_SYMBOL or word.lower() in PARAMETERS:
         return _BY_SYMBOL.get(word, word.lower())
-    folded = _folded(typed)
-    return next((name for name in added if _folded(name) == folded), None)
+    base, part = split_member(typed.strip())
+    if part and (ours := find_name(base)) and (member := member_name(ours, part)) in added:
+        return member
+    folded = _folded(member_name(ours, part) if part and ours else typed)
+    if not is_member(folded):  # there may be thousands of members
+        added = [name for name in added if not is_member(name)]
+    return next((name for name in added if _folded(name) in (folded, _folded(typed))), None)
 
 
 def unknown_name(typed: str, others: tuple[str, ...] = ()) -> str:
@@ -98,8 +105,7 @@ def parameter_name(typed: str, added: Collection[str] = ()) -> str:
 
 def as_number(name: str, value: Any, parameters: Mapping[str, Parameter] = PARAMETERS) -> float:
     """Give a case's value as a table stores it: a choice by its position, a word by its code, and NaN for unset."""
-    if name in CHOICES:
-        return float(parameters[name].choices.index(value))
     if isinstance(value, str):
-        return PARAMETERS[name].code_of(value)
+        parameter = parameters[name]
+        return float(parameter.choices.index(value)) if parameter.choices else parameter.code_of(value)
     return math.nan if value is None else float(value)

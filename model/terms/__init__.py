@@ -8,10 +8,11 @@ from releaseopt.model.term import Term
 
 # A term may use the components of those before it. A module that is not listed comes last, so a new term is one file.
 _ORDER = (
-    *("market.demand", "market.no_market", "market.single_sale"),
-    *("averaged", "budget", "extra_testing", "field_use", "discounting", "testing_effort"),
+    *("support_end", "market.demand", "market.no_market", "market.single_sale"),
+    *("averaged", "budget", "extra_testing", "field_use", "discounting", "testing_cost_exponent"),
     *("intensity", "lateness", "market.unit_cost", "reliability", "market.periods", "failure_loss"),
     *("market.promotion", "market.rival", "market.diffusion"),
+    *("data_end", "effort", "open_faults", "remaining_faults", "testing_time"),
 )
 _FOUND = [each.name for each in pkgutil.walk_packages(__path__, f"{__name__}.") if not each.ispkg]
 _MODULES = dict.fromkeys([*(f"{__name__}.{name}" for name in _ORDER), *sorted(_FOUND)])
@@ -27,3 +28,8 @@ def terms_on(switches: Collection[str]) -> list[Term]:
 def term_results(switches: Collection[str]) -> list[str]:
     """List the fields that these switches add to a plan."""
     return [each.name for term in terms_on(switches) for each in term.results]
+
+
+def term_components(switches: Collection[str]) -> list[str]:
+    """List the components that these switches add, and that a plan or a printed model names."""
+    return [each.name for term in terms_on(switches) for each in (*term.results, *term.symbols)]

@@ -1,22 +1,18 @@
 """The mean λ on an averaged curve. Money uses it, while the targets use the λ reached at the curve's confidence."""
 
 from releaseopt.model.algebra import pyo
-from releaseopt.model.faults import AveragedProcess
 from releaseopt.model.growth.curve import AVERAGE, AveragedCurve
 from releaseopt.model.term import Model, Quantity, Term
 
 
 def variables(m: Model) -> None:
-    curve = m.structure.growth
-    assert isinstance(curve, AveragedCurve)
+    curves = [each.structure.growth for each in m.fault_process.types]
     m.mean_unreliability = pyo.Var(bounds=(m.unreliability_floor, None), doc="the mean λ")
-    m.confidence = pyo.Expression(expr=curve.confidence)
+    m.confidence = pyo.Expression(expr=min(each.confidence for each in curves if isinstance(each, AveragedCurve)))
 
 
 def components(m: Model) -> None:
-    faults = m.fault_process
-    assert isinstance(faults, AveragedProcess)
-    m._mean_equation = pyo.Constraint(expr=m.mean_unreliability == faults.mean_unreliability(m.release_time))
+    m._mean_equation = pyo.Constraint(expr=m.mean_unreliability == m.fault_process.mean_unreliability(m.release_time))
     m.search_hints.positive.append("mean_unreliability")
     m.search_hints.floored.append("mean_unreliability")
 

@@ -16,4 +16,4 @@ def components(m: Model) -> None:
     m.max_cost_target = pyo.Constraint(expr=m.total_cost <= m.max_cost)
 
 
-TERM = Term(parameters=PARAMETERS, components=components)
+TERM = Term(parameters=PARAMETERS, components=components, limits_releases=True)

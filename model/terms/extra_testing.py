@@ -29,10 +29,11 @@ def variables(m: Model) -> None:
 
 def components(m: Model) -> None:
     D, usual, free = m.extra_testing, m.fault_process.time_scale(), m.structure.free
+    warranty_varies = "warranty" in free or is_on(m, "support_end")
     if "extra_testing" not in free:
-        if "warranty" in free:
+        if warranty_varies:
             m._within_warranty = pyo.Constraint(expr=m.warranty >= D)
-    elif "warranty" in free:
+    elif warranty_varies:
         # As a share of W, D has limits of its own, so no solver's step can take it past the warranty's end.
         m._tested_share = pyo.Var(bounds=(0, 1))
         m.extra_testing_equation = pyo.Constraint(expr=m._tested_share * m.warranty == D)

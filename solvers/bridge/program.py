@@ -1,10 +1,11 @@
 """A Pyomo model whose structure is settled, solved again and again with numbers that come as arrays."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -29,7 +30,7 @@ def column(terms: Iterable[Any]) -> Any:
 class Program:
     """`x` stands for the free Vars, and `p` for the mutable Params and the fixed Vars. `f` is to be minimised."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, name_of: Callable[[Any], str] = attrgetter("name")) -> None:
         self.model, self.walker = model, Walker(discrete=True)
         (self.objective,) = model.component_data_objects(pyo.Objective, active=True)
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -38,7 +39,7 @@ class Program:
         mutable = (each for each in model.component_objects(pyo.Param, descend_into=_BLOCKS) if each.mutable)
         self.parameters = [*(each for param in mutable for each in param.values()), *(v for v in every_var if v.fixed)]
         self.variable_names, self.parameter_names, self.constraint_names = (
-            [each.name for each in parts] for parts in (self.variables, self.parameters, self.constraints)
+            [name_of(each) for each in parts] for parts in (self.variables, self.parameters, self.constraints)
         )
         self.x, self.p = self.symbols(self.variables), self.symbols(self.parameters)
         self.sense = int(self.objective.sense)

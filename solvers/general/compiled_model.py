@@ -15,7 +15,7 @@ from releaseopt.model.build import build
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.values import model_numbers
-from releaseopt.model.structure import Structure
+from releaseopt.model.structure import Structure, public_name
 from releaseopt.solvers.bridge.pieces import Pieces
 from releaseopt.solvers.bridge.program import Program
 from releaseopt.solvers.general.postsolve import Postsolve
@@ -30,7 +30,7 @@ _MOST_SCANNED, _MOST_COORDINATES = 8, 24
 
 def _translated(model: Any) -> Program:
     try:
-        return Program(model)
+        return Program(model, public_name)
     except (IncompatibleModelError, ValueError, NotImplementedError, TypeError) as error:
         names = ", ".join(each.name for each in model.structure.extensions)
         raise InputError(f"{names}: {' '.join(str(error).split())}") from None
@@ -63,7 +63,7 @@ class CompiledModel:
     @cached_property
     def plain(self) -> Program:
         """The same model in the form that global solvers can bound."""
-        return Program(build(replace(self.structure, plain=True), self._numbers).model)
+        return Program(build(replace(self.structure, plain=True), self._numbers).model, public_name)
 
     def objective_sizes(self, given: Problems, z: Array, value: Array) -> Array:
         """Give the size against which a difference from each plan's objective is judged."""

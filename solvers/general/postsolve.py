@@ -11,9 +11,9 @@ from releaseopt.data.arrays import Array
 from releaseopt.model.build import BuiltModel
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.paper import DECISIONS
-from releaseopt.model.parameters.schema import TARGETS
 from releaseopt.model.profit import QUANTITIES
 from releaseopt.model.results import goal_name, is_shown, requirement_name, result_names
+from releaseopt.model.structure import public_name
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.bridge.evaluation.mapped import Mapped
 from releaseopt.solvers.bridge.nlpsol import NlpResult
@@ -30,7 +30,7 @@ class Postsolve:
             result_names(model, built.added) + [name for name, *_ in built.hints.comparisons],
             goal_name(model),
         )
-        self._ours = built.ours
+        self._ours, self._targets = built.ours, built.hints.results_of_targets
         self._costs = [each.name for each in model.costs if hasattr(each, "parent_component") and is_shown(each.name)]
         added = [each for each in built.added if is_shown(each.name)]
         own = [part for name in (*DECISIONS, *QUANTITIES) if (part := model.component(name)) is not None]
@@ -42,7 +42,7 @@ class Postsolve:
         self._inequalities = [
             (part, index, rows.get(id(member)))
             for part in added
-            if part.ctype is pyo.Constraint and requirement_name(part.name) not in TARGETS
+            if part.ctype is pyo.Constraint and requirement_name(part) not in self._targets
             for index, member in part.items()
             if not member.equality
         ]
@@ -66,9 +66,9 @@ class Postsolve:
         scalars = {}
         for (part, index, _), column in zip(members, values.T, strict=True):
             if not part.is_indexed():
-                scalars[part.name + suffix] = column.copy()
+                scalars[public_name(part) + suffix] = column.copy()
             elif indexed is not None:
-                indexed.setdefault(part.name + suffix, {})[index] = column
+                indexed.setdefault(public_name(part) + suffix, {})[index] = column
         return scalars
 
     def _arbitrary(self, residual: Array) -> tuple[Array, Array]:
@@ -125,11 +125,11 @@ class Postsolve:
         results = self._tabled(values, self._quantities, "", indexed)
         for (part, *_), in_each_plan in zip(self._quantities, is_arbitrary.T, strict=True):
             if in_each_plan.all():
-                indexed.pop(part.name, None)
+                indexed.pop(public_name(part), None)
         if self.goal == "objective_value":
             results[self.goal] = program.sense * value[:, 0]
         labels = [each.label for each in space.constraints]
-        for target in filter(slopes.__contains__, TARGETS):
+        for target in self._targets:
             own = [name == target for name in labels]
             price = np.where(~binds[:, own].any(axis=1) & np.isnan(slopes[target]), 0, slopes[target])
             results[f"{target}_shadow_price"] = np.where(is_moot[:, own].any(axis=1), np.nan, price)
@@ -156,9 +156,9 @@ class Postsolve:
         numbers_by_name = dict(zip(program.parameter_names, numbers.T, strict=True))
         for position, name in enumerate(labels):
             if (
-                name in TARGETS and not space.constraints[position].is_bound
+                name in self._targets and not space.constraints[position].is_bound
             ):  # as the user gave it, whatever form its constraint takes
-                bounds[:, position], bodies[:, position] = numbers_by_name[name], results[TARGETS[name]]
+                bounds[:, position], bodies[:, position] = numbers_by_name[name], results[self._targets[name]]
         names, sides = [program.variable_names[each] for each in space.decisions], [r.side for r in space.constraints]
         for row in range(len(z)):
             reached = list(map(Reached, labels, sides, bounds[row].tolist(), bodies[row].tolist(), binds[row].tolist()))
@@ -174,6 +174,7 @@ class Postsolve:
                 numbers=dict(zip(program.parameter_names, numbers[row].tolist(), strict=True)),
                 slopes={name: values[row].item() for name, values in slopes.items()},
                 whole=tuple(program.variable_names[each] for each in np.flatnonzero(program.integers)),
+                parts=[name for name, _ in program.model.structure.parts],
             )
         return results
 

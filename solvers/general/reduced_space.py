@@ -144,7 +144,9 @@ class ReducedSpace:
 
     def _describe(self, name: str, side: int, position: int, is_bound: bool) -> Constraint:
         if not is_bound:
-            return Constraint(name, side, position, is_bound, label=requirement_name(name))
+            return Constraint(
+                name, side, position, is_bound, label=requirement_name(self.program.constraints[position])
+            )
         hints = self.hints
         label = hints.targets.get((name, side), f"{name}_{'max' if side > 0 else 'min'}")
         is_floor = name in hints.floored and side < 0

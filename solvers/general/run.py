@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from time import perf_counter
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.model.growth.curve import FormulaCurve
 from releaseopt.model.parameters.columns import Columns, blank, take
+from releaseopt.model.parameters.values import curves_in
 from releaseopt.model.structure import NO_MARKET, Structure
 from releaseopt.solvers.attempts import FEASIBILITY, attempt_each, judge, reject
 from releaseopt.solvers.backends.in_process import attempt_at
@@ -242,10 +242,11 @@ def solve_compiled(structure: Structure, numbers: Columns, settings: Settings) -
             if structure.objective == "time" and compiled.postsolve.goal == "release_time":
                 _at_earliest(compiled, some, solved, settings)
             fill(results, index, solved)
-    if isinstance(structure.growth, FormulaCurve):
-        flaws = structure.growth.first_flaw(SimpleNamespace(structure=structure, **numbers))
-        for row in np.flatnonzero(~np.isnan(flaws)).tolist():
-            reject(results, row, _NO_GROWTH.format(structure.curve, flaws[row]), "invalid")
+    for each in curves_in(structure, numbers):
+        if isinstance(growth := each.structure.growth, FormulaCurve):
+            flaws = growth.first_flaw(each)
+            for row in np.flatnonzero(~np.isnan(flaws)).tolist():
+                reject(results, row, _NO_GROWTH.format(growth.name, flaws[row]), "invalid")
     for name in ("evidence", *OBJECT_FIELDS):
         results[name] = results.pop(name, blank(count, object))
     note_no_sales(results, numbers["price_sensitivity"])

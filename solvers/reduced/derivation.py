@@ -13,7 +13,7 @@ from importlib.resources import files
 from releaseopt.model.terms import terms_on
 from releaseopt.model.terms.market import demand, single_sale
 
-DERIVED_FROM = "ef2cc7a036337703"
+DERIVED_FROM = "b15a75fc655541af"
 # The files of releaseopt.model that state the paper's equations.
 SOURCES = (
     *("build.py", "profit.py", "timeline.py", "faults.py", "growth/debugging.py"),

@@ -1,0 +1,130 @@
+"""Reading a case's classes or releases, and the rules that hold between them."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from releaseopt.cases.deadlines import Entry
+from releaseopt.cases.omissions import completed
+from releaseopt.data.errors import InputError
+from releaseopt.model.extensions.additions import Additions, additions_in
+from releaseopt.model.growth.names import INFINITE_FAILURE
+from releaseopt.model.parameters.columns import Breach, Columns, each_row, has_market
+from releaseopt.model.parameters.grouping import with_implied
+from releaseopt.model.parameters.parameter import UNLIMITED, member_name, split_member
+from releaseopt.model.parameters.parts import MOST_PARTS, Parts
+from releaseopt.model.parameters.schema import as_number
+from releaseopt.model.structure import CLASSES
+
+_BOTH_KINDS = "a case cannot have both classes and releases. Keep one kind."
+
+
+class Tables(dict[str, Any]):
+    """The tables of the parts in a case file, each as a list of entries, which know their lines."""
+
+
+def parts_in(entries: list[Entry]) -> tuple[Parts | None, list[Entry]]:
+    """Find the parts that some entries declare, and give the entries with each table's values as `name[part]`."""
+    parts, flat = None, []
+    for place, typed, tables in entries:
+        if typed not in MOST_PARTS or not isinstance(tables, Mapping):
+            flat.append((place, typed, tables))
+            continue
+        if parts is not None:
+            raise InputError(place + _BOTH_KINDS)
+        try:
+            parts = Parts(typed, tuple(map(str, tables)))
+        except InputError as error:
+            raise InputError(f"{place}{error}") from None
+        for part, table in tables.items():
+            if isinstance(table, Mapping):
+                table = [(place, name, value) for name, value in table.items()]
+            elif not (isinstance(tables, Tables) and isinstance(table, list) and all(type(x) is tuple for x in table)):
+                raise InputError(f"{place}{part} in {typed} is no table. Put each part's values under [{typed}.NAME].")
+            for at, name, value in table:
+                if isinstance(value, Mapping):
+                    raise InputError(
+                        f"{at}[{typed}.{part}] holds another table, {name}, and parts cannot have parts. "
+                        f'If the name has a dot, write [{typed}."{part}.{name}"].'
+                    )
+                flat.append((at, member_name(name, str(part)), value))
+    return parts, flat
+
+
+def joined_parts(declared: Sequence[Parts | None], place: str) -> Parts:
+    """Join the parts of a file and of its bases, the deepest base first."""
+    found = [each for each in declared if each]
+    if len({each.kind for each in found}) > 1:
+        raise InputError(place + _BOTH_KINDS)
+    names = tuple(dict.fromkeys(name for each in found for name in each.names))
+    return Parts(found[0].kind, names) if found else Parts()
+
+
+def completed_with_parts(
+    given: Mapping[str, Any], unread: Collection[str], additions: Additions
+) -> tuple[dict[str, Any], list[str]]:
+    """Give the values with their defaults, and the names that still need a value, in each part if there are any."""
+    if not additions.parts:
+        return completed(given, unread, additions.curve_names)
+    own: dict[str, dict[str, Any]] = {part: {} for part in additions.parts.names}
+    shared = {}
+    for member, value in given.items():
+        name, part = split_member(member)
+        if member in additions.without_parts.table or part not in own:
+            shared[member] = value
+        elif value is not None:
+            own[part][name] = value
+    lacking, defaults = {}, {}
+    for part, values in own.items():
+        its_unread = {name for name, of in map(split_member, unread) if of in ("", part)}
+        whole, lacking[part] = completed(shared | values, its_unread, additions.curve_names)
+        defaults = {name: value for name, value in whole.items() if name not in values} | defaults
+    missing = [
+        member if (member := member_name(name, part)) in additions.table else name
+        for part, names in lacking.items()
+        for name in names
+    ]
+    fallback = completed({}, (), additions.curve_names)[0] | {"warranty": UNLIMITED}
+    return fallback | defaults | dict(given), list(dict.fromkeys(missing))
+
+
+def part_breaches(columns: Columns, by_part: Mapping[str, Columns]) -> Iterator[Breach]:
+    """Yield the combinations of parts that have no meaning."""
+    additions = additions_in(columns)
+    kind, (first, *_), last = additions.parts.kind, additions.parts.names, additions.parts.names[-1]
+    endless = {*INFINITE_FAILURE, *(each.name for each in additions.curves if each.is_infinite)}
+    unscaled = {each.name for each in additions.curves if each.total != "initial_faults"}
+    for part, own in by_part.items():
+        curve = np.array(list(additions.curve_names))[own["curve"].astype(int)]
+        text = f"that curve has no total of faults, which {kind} need. Choose another."
+        is_unfit = np.isin(curve, list(endless if kind == CLASSES or part == first else endless | unscaled))
+        yield from each_row(is_unfit & (len(by_part) > 1), member_name("curve", part), text)
+        if kind == CLASSES:
+            member = member_name("fix_probability", part)
+            if member in columns:
+                text = "a free fix_probability is one decision for all classes. Fix it for each, or for none."
+                is_mixed = (columns[member] == -np.inf) | (
+                    np.isnan(columns["fix_probability"]) & ~np.isnan(columns[member])
+                )
+                yield from each_row(is_mixed, member, text)
+                text = "the paper's testing cost needs one fix_probability. Set testing_cost_form to flat."
+                yield from each_row(_has_papers_cost(columns) & ~np.isnan(columns[member]), member, text)
+            member = member_name("error_generation", part)
+            if member in columns:
+                text = "the paper's testing cost needs one error_generation. Set testing_cost_form to flat."
+                yield from each_row(_has_papers_cost(columns) & ~np.isnan(columns[member]), member, text)
+            continue
+        text = "only the last release's can be unlimited, since the next one starts when it ends. Give it a length."
+        yield from each_row(
+            np.isinf(with_implied(own)["warranty"]) & (part != last), member_name("warranty", part), text
+        )
+        text = f"either every release has a market or none has, and this one differs from {first}."
+        yield from each_row(has_market(own) != has_market(by_part[first]), member_name("market_size", part), text)
+    if kind != CLASSES:
+        text = "time has no meaning for several releases. Use cost or profit, with max_testing_time."
+        yield from each_row((columns["objective"] == as_number("objective", "time")), "objective", text)
+
+
+def _has_papers_cost(columns: Columns) -> Any:
+    return columns["testing_cost_form"] == as_number("testing_cost_form", "paper")
