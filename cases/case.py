@@ -131,6 +131,11 @@ def values_of(case: Case) -> dict[str, Any]:
     return {name: getattr(case, name) for name in (*LABELS, *PARAMETERS)} | given
 
 
+def on_in(case: Case) -> tuple[str, ...]:
+    """Give the switches that are on in the case's model."""
+    return structure_at(columns_of(case)).terms
+
+
 def parts_of(case: Case) -> Parts:
     return additions_of(case).parts
 

@@ -55,7 +55,7 @@ def build(structure: Structure, numbers: Numbers) -> BuiltModel:
 
     faults, hints, theirs = (_state_releases if is_on(m, RELEASES) else _state_product)(m, numbers)
     profit.define_objective(m)
-    hints.results_of_targets = targets_in(m)
+    hints.results_of_targets = {name: result for name, result in targets_in(m).items() if name not in theirs}
 
     ours = {part.name for part in m.component_objects()} - theirs
     for name in ("fault_process", "search_hints", *LATER_NAMES):  # an extension may have chosen these names

@@ -29,7 +29,8 @@ def pace(m: Any) -> Expr:
     """Give e^η, the speed of a type's clock while it is tested with an effort e."""
     if not is_on(m, "test_effort"):
         return 1
-    return (m.test_effort**m.effort_elasticity if is_on(m, "effort_elasticity") else m.test_effort) + _LEAST_PACE
+    exact = m.test_effort**m.effort_elasticity if is_on(m, "effort_elasticity") else m.test_effort
+    return annotated(exact + _LEAST_PACE, "pace", exact)
 
 
 def clock(m: Any, time: Expr) -> Expr:
@@ -48,9 +49,6 @@ class FaultProcess:
 
     def __init__(self, types: list[Any]) -> None:
         self.types = types
-
-    def total(self) -> Expr:
-        return sum(debugging.total_faults(each) for each in self.types)
 
     def removed_by(self, time: Expr) -> Expr:
         return sum(debugging.faults_removed(each, debugging.share_left(each, clock(each, time))) for each in self.types)

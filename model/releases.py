@@ -10,14 +10,17 @@ A release's own money is valued at its start s_j. The totals discount it from th
 from math import prod
 from typing import Any
 
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+
 from releaseopt.model.algebra import Expr, pyo
 from releaseopt.model.faults import FaultProcess, FaultType
 from releaseopt.model.lists import RunningTotal
-from releaseopt.model.structure import NO_MARKET, NO_TOTAL, is_on
+from releaseopt.model.structure import NO_MARKET, is_on
 from releaseopt.model.term import Model
 from releaseopt.model.timeline import discount
 
 _COUNTS = ("faults_removed", "test_failures", "total_failures", "remaining_faults", "sales")
+_WORST = ("unreliability", "failure_intensity", "reliability")
 
 
 def faults_of_release(release: Model, before: Model | None) -> FaultProcess:
@@ -63,10 +66,11 @@ def define_totals(m: Model) -> None:
     for name in _COUNTS:
         if releases[0].component(name) is not None:
             m.add_component(name, pyo.Expression(expr=sum(each.component(name) for each in releases)))
-    if not is_on(m, NO_TOTAL):
-        sizes = [each.fault_process.total() for each in releases]
-        left = sum(size * each.unreliability for size, each in zip(sizes, releases, strict=True))
-        m.unreliability = pyo.Expression(expr=left / sum(sizes))
+    # A target on one of these holds for every release, so the whole has the worst release's.
+    for name in _WORST:
+        if all(each.component(name) is not None for each in releases):
+            worst = MinExpression if name == "reliability" else MaxExpression
+            m.add_component(name, pyo.Expression(expr=worst([each.component(name) for each in releases])))
 
     costs = list(dict.fromkeys(cost.local_name for each in releases for cost in each.costs))
     for name in costs:

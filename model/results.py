@@ -4,9 +4,14 @@ import re
 from typing import Any
 
 from releaseopt.model.algebra import pyo
-from releaseopt.model.parameters.parameter import member_name, split_member
-from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.schema import TARGETS, result_of_target
+from releaseopt.model.profit import QUANTITIES
 from releaseopt.model.structure import public_name
+
+# The results that each class or release has, besides those of its terms.
+OF_A_CLASS = (*QUANTITIES[:5], "fixing_cost", "warranty_cost")
+OF_A_RELEASE = (*DECISIONS, "start_time", "carried_faults", *QUANTITIES)
 
 
 def is_shown(name: str) -> bool:
@@ -42,8 +47,6 @@ def requirement_name(constraint: Any) -> str:
 
 def targets_in(m: Any) -> dict[str, str]:
     """Give each target of the model and of its parts, and the result that must meet it."""
-    named = (split_member(public_name(each)) for each in m.component_objects(pyo.Param) if each.local_name in TARGETS)
-    return {
-        member_name(name, part) if part else name: member_name(TARGETS[name], part) if part else TARGETS[name]
-        for name, part in named
-    }
+    blocks = (each for each in m.block_data_objects() if hasattr(each, "structure"))
+    targets = (public_name(each) for block in blocks for name in TARGETS if (each := block.component(name)) is not None)
+    return {name: result_of_target(name) for name in targets}

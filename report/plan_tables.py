@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from releaseopt.cases.case import Case
+from releaseopt.cases.case import Case, on_in, parts_of
 from releaseopt.model.parameters.paper import DECISIONS
-from releaseopt.model.parameters.parameter import FREE
+from releaseopt.model.parameters.parameter import FREE, member_name, split_member
+from releaseopt.model.structure import RELEASES
 from releaseopt.report.schedule import OF_A_PERIOD
 from releaseopt.report.words import costs_of, figure, money, probability, unit
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan
@@ -20,7 +21,11 @@ _LONGEST_SCHEDULE = 24
 
 def _how_set(case: Case, plan: Plan, name: str, held: Sequence[str]) -> str:
     """Say whether a quantity is fixed, free or at a bound. That is empty for one that follows from others."""
+    if name == "warranty" and "support_end" in on_in(case):
+        return ""
     if name not in plan.details.decisions:
+        if parts_of(case).kind == RELEASES and name in DECISIONS:
+            return FREE if member_name(name, plan.details.parts[0]) in plan.details.decisions else "fixed"
         is_fixed = name in plan.details.numbers or (name in DECISIONS and getattr(case, name) != FREE)
         return "fixed" if is_fixed else ""
     return next((f"at {name}_{side}" for side in ("max", "min") if f"{name}_{side}" in held), FREE)
@@ -37,17 +42,21 @@ def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
         name
         for name, value in values.items()
         if isinstance(value, float) and name not in (*PLAN_FIELDS, *costs) and not name.endswith("_shadow_price")
+        if split_member(name)[1] not in plan.details.parts
     ]
     how = {name: _how_set(case, plan, name, held) for name in (*DECISIONS, *added)}
     names = dict.fromkeys([*DECISIONS, *filter(how.get, added), *_OUTCOMES, *added])
     if values.get("mean_unreliability") is not None:
         del names["remaining_faults"]  # a mean over curves, which the few that never level off make huge
-    if plan.release_time is not None and case.warranty == "unlimited":  # type: ignore[comparison-overlap, unused-ignore]
+    if plan.release_time is not None and plan.warranty is None and str(case.warranty) == "unlimited":
         values["warranty"] = case.warranty
+    hidden = left_out(case) - ({"warranty"} if "support_end" in on_in(case) else set())
+    if plan.assured_remaining_faults == plan.remaining_faults:
+        hidden.add("assured_remaining_faults")
     return [
         [name, shown(name, value), "" if isinstance(value, str) else unit(case, name), how.get(name, "")]
         for name in names
-        if (value := values.get(name)) is not None and name not in left_out(case)
+        if (value := values.get(name)) is not None and name not in hidden
     ]
 
 

@@ -4,8 +4,9 @@ import re
 from math import isfinite
 from typing import Any, NamedTuple
 
-from releaseopt.cases.case import Case
-from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.cases.case import Case, additions_of
+from releaseopt.model.parameters.parameter import split_member
+from releaseopt.model.parameters.schema import TARGETS, result_of_target
 from releaseopt.report.words import figure, probability
 from releaseopt.solvers.plan import Plan
 
@@ -45,19 +46,19 @@ def requirements(case: Case, plan: Plan) -> list[Met]:
     for name, side, required, reached, binds in plan.details.constraints:
         if not isfinite(required):
             continue
-        price = prices.get(_bare(name))
+        price = prices.get(name, prices.get(_bare(name)))
         if not binds:
             price = 0.0
-        elif name in TARGETS and required != getattr(case, name):
+        elif name in TARGETS and required != getattr(case, name) and name not in additions_of(case).taken:
             price = None  # an extension moved the bound, and the plan's price is for the case's own number
         found.append(Met(name, "<=" if side > 0 else ">=", required, reached, binds, price))
     return found
 
 
 def _row(each: Met, name: str = "", binds: str = "") -> list[str]:
-    required = figure(each.required) if each.name in TARGETS else f"{each.sense} {figure(each.required)}"
+    required = figure(each.required) if result_of_target(each.name) else f"{each.sense} {figure(each.required)}"
     binds = binds or ("yes" if each.binds else "no")
-    reached = probability(each.reached) if each.name == "min_reliability" else figure(each.reached)
+    reached = probability(each.reached) if each.name.startswith("min_reliability") else figure(each.reached)
     return [name or each.name, required, reached, binds, figure(each.shadow_price)]
 
 
@@ -74,8 +75,8 @@ def requirement_tables(case: Case, plan: Plan) -> list[list[list[str]]]:
     """Give the targets' table and the constraints', headers first, if they have rows."""
     families: dict[str, list[Met]] = {}
     for each in requirements(case, plan):
-        if _NEUTRAL.get(each.name) != each.required or (each.binds and each.shadow_price):
+        if _NEUTRAL.get(split_member(each.name)[0]) != each.required or (each.binds and each.shadow_price):
             families.setdefault(re.sub(r"\[.*\]", "", each.name), []).append(each)
-    targets = [_row(each) for name in TARGETS for each in families.pop(name, [])]
+    targets = [row for name in TARGETS for row in _family_rows(families.pop(name, []))]
     constraints = [row for sides in families.values() for row in _family_rows(sides)]
     return [[[kind, *_HEADERS], *rows] for kind, rows in (("target", targets), ("constraint", constraints)) if rows]

@@ -3,11 +3,14 @@
 import math
 from datetime import date
 
-from releaseopt.cases.case import Case, unit_of, usual_time
+from releaseopt.cases.case import Case, on_in, parts_of, unit_of, usual_time
 from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
+from releaseopt.model.parameters.parameter import split_member
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import COSTS, GOALS
+from releaseopt.model.structure import RELEASES
+from releaseopt.report.parts import schedule_of_releases
 from releaseopt.solvers.cautions.fault_data import is_stopping_doubtful
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import evaluator
@@ -16,6 +19,8 @@ from releaseopt.solvers.plan import Plan
 _UNITS = {name: parameter.unit for name, parameter in PARAMETERS.items()}
 _UNITS |= dict.fromkeys(("revenue", *COSTS, "total_cost", "profit", "single_price_profit"), "money")
 _UNITS |= {"sales": "units", "remaining_faults": "faults", "faults_removed": "faults"}
+_UNITS |= dict.fromkeys(("open_faults", "assured_remaining_faults", "carried_faults"), "faults")
+_UNITS |= dict.fromkeys(("testing_time", "start_time"), "time")
 _UNITS |= {"failure_intensity": _UNITS["max_failure_intensity"]}
 
 
@@ -46,7 +51,7 @@ def money(value: float, case: Case) -> str:
 
 
 def unit(case: Case, name: str) -> str:
-    return unit_of(case, _UNITS.get(name, ""))
+    return unit_of(case, _UNITS.get(split_member(name)[0], ""))
 
 
 def with_unit(case: Case, name: str) -> str:
@@ -123,10 +128,20 @@ def _testing_on(case: Case, plan: Plan) -> str:
     return f" Testing goes on for {span(length, case)} after release."
 
 
+def _work(case: Case, plan: Plan) -> str:
+    """Say what effort the plan chooses, and how many known faults it ships."""
+    said = ""
+    if any(split_member(name)[0] == "test_effort" for name in plan.details.decisions) and "test_effort" in on_in(case):
+        said += f" It uses a test effort of {figure(plan.test_effort, 3)}{' in all' if plan.details.parts else ''}."
+    if "fix_rate" in on_in(case) and plan.open_faults is not None:
+        said += f" About {figure(round(plan.open_faults, 1), 3)} known faults will still be open on the day."
+    return said
+
+
 def _what_is_left(case: Case, plan: Plan) -> str:
     """Describe the faults left at release, or else the failures to come, or else those found."""
     # On an average, the mean of what is left for ever is ruled by the few curves with a vast total.
-    has_total = plan.remaining_faults is not None and case.curve != "average"
+    has_total = plan.remaining_faults is not None and "average" not in on_in(case)
     if not has_total and plan.warranty and plan.total_failures is not None:
         ahead = figure(plan.total_failures - (plan.test_failures or 0), 3)
         return f"with {ahead} failures expected in the {span(plan.warranty, case)} after that"
@@ -164,13 +179,16 @@ def recommendation(case: Case, plan: Plan, tested: float | None = None) -> str:
         return f"The best {spoken(goal)} is {best}. The model does not use the release time, so the plan has none."
     if is_out_of_reach(case, plan):
         return "No release time can be recommended: the model's best one is too far away to plan for."
+    if len(plan.details.parts) > 1 and parts_of(case).kind == RELEASES:
+        goal, amount = ("total cost", plan.total_cost) if plan.profit is None else ("total profit", plan.profit)
+        return f"{schedule_of_releases(case, plan)}, for a {goal} of {money(amount or 0, case)}."
     when = f"Release at {moment(plan.release_time, case.time_unit)}"
     if tested is not None:
         more = more_testing(plan, tested)
         when = f"Test for another {span(more, case)} and release at" if more else _release_now(case, plan, tested)
         when += f" {moment(plan.release_time, case.time_unit)}"
     when += f" ({plan.release_date})" if isinstance(plan.release_date, date) else ""
-    return f"{when}, {_outcome(case, plan)}.{_testing_on(case, plan)}{_reliability(case, plan)}"
+    return f"{when}, {_outcome(case, plan)}.{_testing_on(case, plan)}{_reliability(case, plan)}{_work(case, plan)}"
 
 
 def evidence_lines(plan: Plan) -> list[str]:

@@ -171,10 +171,13 @@ class Plan(Shown):
             [name, _shown(name, value), _unit(case, name, money)]
             for name, value in values.items()
             if isinstance(value, float) or (name == "release_date" and value)
+            if split_member(name)[1] not in self.details.parts
         ]
         notes = [self.message, *(f"Caution: {each}" for each in self.cautions if each not in self.message)]
         if "schedule" in values:
             notes.append(f"Its .schedule is a table of {len(values['schedule']):,} rows.")
+        if "parts" in values and self.details.parts:
+            notes.append(f"Its .parts is a table with a row for each of {len(self.details.parts):,} parts.")
         if self.evidence:
             is_unproven = self.status == "optimal" and self.bound is None
             notes.append(f"Evidence: {self.evidence}.{' No bound is proven.' if is_unproven else ''}")

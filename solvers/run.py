@@ -13,9 +13,12 @@ from releaseopt.cases.result_provenance import of_case
 from releaseopt.cases.term_rules import idle_numbers
 from releaseopt.model.parameters.columns import Columns, blank, take
 from releaseopt.model.parameters.grouping import group_by_structure, structure_at
+from releaseopt.model.parameters.parameter import member_name, split_member
+from releaseopt.model.parameters.parts import Parts
 from releaseopt.model.parameters.schema import TARGETS, TERM_NAMES
 from releaseopt.model.parameters.values import model_numbers
-from releaseopt.model.structure import Structure
+from releaseopt.model.results import OF_A_CLASS, OF_A_RELEASE
+from releaseopt.model.structure import RELEASES, Structure
 from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
 from releaseopt.solvers.choice import has_closed_form
@@ -59,11 +62,29 @@ def with_details(columns: Columns, results: Columns) -> Columns:
     return results | {"details": details}
 
 
+def _term_fields(switches: Collection[str]) -> list[str]:
+    return [*term_results(switches), *(f"{name}_shadow_price" for name in TARGETS if name in switches)]
+
+
+def _part_fields(kind: str, part: str, switches: Collection[str]) -> list[str]:
+    names = (*(OF_A_RELEASE if kind == RELEASES else OF_A_CLASS), *term_results(switches, by_class=kind != RELEASES))
+    targets = [name for name in TARGETS if name in switches and Parts(kind).may_differ_in(name)]
+    return [
+        *(member_name(name, part) for name in names),
+        *(f"{member_name(name, part)}_shadow_price" for name in targets),
+    ]
+
+
 def result_fields(case: Case, varied: Collection[str] = ()) -> tuple[str, ...]:
     """Give the columns of a table of plans, in which the `varied` names may differ from the case's."""
-    on = {*structure_at(columns_of(case)).terms, *(name for name in varied if name in TERM_NAMES)}
-    prices = [f"{name}_shadow_price" for name in TARGETS if name in on]
-    return (*PLAN_FIELDS, *term_results(on), *prices, *additions_of(case).results, "evidence")
+    structure, additions = structure_at(columns_of(case)), additions_of(case)
+    more = [
+        (name, part) for name, part in map(split_member, varied) if name in TERM_NAMES and name not in additions.taken
+    ]
+    own = {part: {*each.terms, *(name for name, of in more if of in ("", part))} for part, each in structure.parts}
+    on = {*structure.terms, *(name for name, _ in more)}.union(*own.values())
+    of_parts = [name for part, switches in own.items() for name in _part_fields(additions.parts.kind, part, switches)]
+    return tuple(dict.fromkeys([*PLAN_FIELDS, *_term_fields(on), *additions.results, "evidence", *of_parts]))
 
 
 def _dated(case: Case, plan: Plan) -> Plan:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from releaseopt.cases.case import Case
+from releaseopt.cases.case import Case, members_of, on_in
 from releaseopt.model.parameters.parameter import UNLIMITED
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import GOALS
@@ -16,15 +16,18 @@ _IDLE_BY_DEFAULT = (
 
 
 def sells(case: Case, varied: Collection[str] = ()) -> bool:
-    return case.market_size is not None or "market_size" in varied
+    of_parts = [name for name in (*members_of(case), *varied) if name.startswith("market_size[")]
+    return case.market_size is not None or "market_size" in varied or bool(of_parts)
 
 
 def left_out(case: Case) -> set[str]:
-    """Give the names that a case with no market has no use for, and that hold only a default which changes nothing."""
+    """Give the names that the case has no use for, such as those of a market that hold only a default."""
+    unused = {"data_end"} if case.data_end is not None else set()  # a fact of the data, and no input to vary
+    unused |= {"warranty"} if "support_end" in on_in(case) else set()
     if sells(case):
-        return set()
+        return unused
     idle = {name for name in _IDLE_BY_DEFAULT if getattr(case, name) == PARAMETERS[name].default}
-    return idle | ({"warranty"} if "warranty_fix_cost" in idle and case.warranty == UNLIMITED else set())
+    return unused | idle | ({"warranty"} if "warranty_fix_cost" in idle and case.warranty == UNLIMITED else set())
 
 
 def measure_of(case: Case, plan: Plan) -> str:

@@ -84,7 +84,8 @@ def discounted_fall(
 
 def fading_fall(m: Any, clock: Expr, length: Expr, rate: Expr, named: Function) -> tuple[Expr, Function]:
     """Split −∫ e^(−rate·(length − v)) dS^k(clock + v) likewise, into the part at the start and an integrand."""
-    recent, last = named(within_horizon(length, rate)), named(share_left(m, clock + length))
+    recent = named(length / (1 + (rate * length / HORIZON) ** 8) ** (1 / 8))
+    last = named(share_left(m, clock + length))
     since = named(clock + (length - recent))  # what came before this has faded to nothing
     at = _spread_out(m, since, recent, named)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from releaseopt.model.parameters.parameter import split_member
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.terms import QUANTITIES_OF_TERMS
 
@@ -54,6 +55,8 @@ LABELS = {
     "warranty_cost": "fixes after release",
     "testing_cost": "testing",
     "objective_value": "objective",
+    "start_time": "start of testing",
+    "carried_faults": "faults inherited",
     "no_growth": "without growth",
 }
 LABELS |= {name: each.label for name, each in PARAMETERS.items() if each.label}
@@ -66,6 +69,9 @@ _LISTED = rf"(?:{_NAME}|{'|'.join(PARAMETERS)})"
 
 def label_of(name: str) -> str:
     """Give a name in plain words. One that is not listed, such as an extension's, reads as its own words."""
+    base, part = split_member(name)
+    if part and base in LABELS:
+        return f"{LABELS[base]} for {part}"
     return LABELS.get(name) or name.replace("_", " ")
 
 

@@ -59,6 +59,12 @@ _SPELLED = str.maketrans(
 )
 
 
+def result_of_target(name: str) -> str:
+    """Give the result that must meet a target, which may be a part's. For any other name that is empty."""
+    target, part = split_member(name)
+    return member_name(TARGETS[target], part) if part and target in TARGETS else TARGETS.get(target, "")
+
+
 def plain_word(typed: str) -> str:
     """Give a typed name without stray spaces, subscripts or Greek letters."""
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", typed).translate(_SPELLED).strip())

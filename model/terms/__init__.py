@@ -25,9 +25,9 @@ def terms_on(switches: Collection[str]) -> list[Term]:
     return [term for term in TERMS if term.is_on(switches)]
 
 
-def term_results(switches: Collection[str]) -> list[str]:
-    """List the fields that these switches add to a plan."""
-    return [each.name for term in terms_on(switches) for each in term.results]
+def term_results(switches: Collection[str], by_class: bool = False) -> list[str]:
+    """List the fields that these switches add to a plan, or only those that each class has too."""
+    return [each.name for term in terms_on(switches) for each in term.results if each.by_class or not by_class]
 
 
 def term_components(switches: Collection[str]) -> list[str]:

@@ -10,14 +10,13 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from releaseopt.cases.case import Case, additions_of, parameters_of
+from releaseopt.cases.case import Case, additions_of, parameters_of, parts_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.calibrate import Calibration, NoGrowthError
 from releaseopt.fitting.comparison.fit_table import compared
 from releaseopt.fitting.fit import Fit
 from releaseopt.fitting.trend import laplace
-from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.report import fit_tables, risk_words, tables, words
 from releaseopt.report.document.confirmation import confirmation
 from releaseopt.report.document.html_tables import width_class
@@ -25,10 +24,12 @@ from releaseopt.report.document.summary import no_growth_summary, summary
 from releaseopt.report.figures.fit import fit_figure, risk_figure
 from releaseopt.report.figures.frontier import frontier_figure
 from releaseopt.report.figures.landscape import NO_LANDSCAPE, landscape_figure, near_best_sentence
+from releaseopt.report.figures.parts import parts_figure
 from releaseopt.report.figures.schedule import schedule_figure
 from releaseopt.report.figures.style import rendered
 from releaseopt.report.figures.sweep import sweep_lines
 from releaseopt.report.figures.tornado import tornado
+from releaseopt.report.parts import part_sentences, part_table
 from releaseopt.report.plan_tables import money_rows, plan_rows, schedule_tables
 from releaseopt.report.requirement_tables import requirement_tables
 from releaseopt.report.schedule import period_count, period_rows, period_sentences
@@ -105,6 +106,13 @@ def _life_cycle(case: Case, plan: Plan) -> dict[str, Any]:
     return {"rows": period_rows(plan), "text": period_sentences(case, plan), "figure": figure}
 
 
+def _parts(case: Case, plan: Plan) -> dict[str, Any]:
+    if not plan.details.parts:
+        return {}
+    shown = {"rows": part_table(case, plan), "text": part_sentences(case, plan)}
+    return shown | {"kind": parts_of(case).kind, "figure": _image(parts_figure(case, plan))}
+
+
 def _plan_sections(
     case: Case, plan: Plan, land: Landscape | None, settings: Settings, workers: Workers
 ) -> dict[str, Any]:
@@ -117,6 +125,7 @@ def _plan_sections(
         "decisions": [["", "value", "unit", ""], *plan_rows(case, plan)],
         "money": [["", "amount"], *money_rows(case, plan)],
         "schedule": schedule_tables(plan),
+        "parts": _parts(case, plan),
         "life_cycle": _life_cycle(case, plan),
         "targets": requirement_tables(case, plan),
         "headroom": slopes.attrs["targets"],
@@ -145,7 +154,8 @@ def _page(case: Case, numbers: Mapping[str, float], **sections: Any) -> str:
     `numbers` are the solved model's, where an extension's Param may follow from the case's values.
     """
     values = {name: getattr(case, name) for name in parameters_of(case)}
-    values |= {name: numbers[name] for name in values.keys() & numbers.keys() - PARAMETERS.keys()}
+    theirs = {each.name for each in additions_of(case).parameters}
+    values |= {name: numbers[name] for name in values.keys() & numbers.keys() & theirs}
     inputs = [
         [name, words.figure(values[name], 10), words.unit(case, name), parameter.description]
         for name, parameter in parameters_of(case).items()

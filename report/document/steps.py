@@ -2,11 +2,12 @@
 
 import math
 
-from releaseopt.cases.case import Case
+from releaseopt.cases.case import Case, additions_of, members_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import moment
 from releaseopt.model.parameters.labels import label_of
-from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.parameters.parameter import split_member
+from releaseopt.model.parameters.schema import TARGETS, result_of_target
 from releaseopt.report import words
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.interface import Settings
@@ -14,12 +15,13 @@ from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.run import solve_case
 
 _SHARES = ("max_unreliability", "min_reliability")
+_MOST = 10
 _DEADLINE = "release_time_max"
 
 
 def _step(name: str, value: float) -> float:
     """Give a power of ten: one point of a share where there is room for it, and a tenth or less of any other number."""
-    if name in _SHARES:
+    if split_member(name)[0] in _SHARES:
         return float(min(0.01, 10.0 ** math.floor(math.log10(min(value, 1 - value) / 2) + 1e-9)))
     return float(10.0 ** math.floor(math.log10(value / 10) + 1e-9))
 
@@ -33,7 +35,7 @@ def _size(case: Case, name: str, value: float) -> str:
 
 
 def _level(case: Case, name: str, value: float) -> str:
-    if name in _SHARES:
+    if split_member(name)[0] in _SHARES:
         return f"{100 * value:.10g}%"
     return moment(value, case.time_unit) if name == _DEADLINE else _size(case, name, value)
 
@@ -59,7 +61,7 @@ def _sentence(case: Case, plan: Plan, name: str, binds: bool, settings: Settings
     value = getattr(case, name)
     step, tighter = _step(name, value), 1 if name.startswith("min") else -1
     size = _size(case, name, step)
-    if name in _SHARES:
+    if split_member(name)[0] in _SHARES:
         size = "One point" if step == 0.01 else f"{100 * step:.10g} points"
     verdict = "holds the plan back" if binds else "is met at no cost"
     said = [f"The {label_of(name)}, {_level(case, name, value)}, {verdict}."]
@@ -75,6 +77,10 @@ def _sentence(case: Case, plan: Plan, name: str, binds: bool, settings: Settings
 def step_sentences(case: Case, plan: Plan, settings: Settings) -> list[str]:
     held = plan.details.binds
     given = [
-        name for name in (*TARGETS, _DEADLINE) if (value := getattr(case, name)) and (name, value) != (_SHARES[0], 1)
+        name
+        for name in (*TARGETS, *filter(result_of_target, members_of(case)), _DEADLINE)
+        if (value := getattr(case, name)) and (name, value) != (_SHARES[0], 1) and name not in additions_of(case).taken
     ]
+    held = [*held, *(split_member(name)[0] for name in held if name not in given)]  # a shared target of releases
+    given = sorted(given, key=lambda name: name not in held)[:_MOST] if len(given) > _MOST else given
     return [_sentence(case, plan, name, name in held, settings) for name in given]

@@ -15,6 +15,7 @@ from releaseopt.report.figures.fit import faults_figure, fit_figure, risk_figure
 from releaseopt.report.figures.forecast import forecast_figure
 from releaseopt.report.figures.frontier import frontier_figure
 from releaseopt.report.figures.landscape import NO_LANDSCAPE, landscape_figure
+from releaseopt.report.figures.parts import parts_figure
 from releaseopt.report.figures.profile import profile_figure
 from releaseopt.report.figures.schedule import schedule_figure
 from releaseopt.report.figures.sweep import sweep_figure
@@ -42,6 +43,8 @@ def _case_of(result: Any, given: Case | None) -> Case:
 def _plan(case: Case, plan: Plan, ax: Any) -> Figure:
     if plan.status != "optimal":
         raise InputError(f"There is no plan to draw: the result is {plan.status}. {plan.message}")
+    if plan.details.parts:
+        return parts_figure(case, plan, ax)
     if period_count(plan) > 1:
         return schedule_figure(case, plan, ax)
     land = landscape(case, plan)

@@ -10,6 +10,7 @@ from releaseopt.cases.team.fault_section import FITTED
 from releaseopt.data.errors import InputError
 from releaseopt.report import words
 from releaseopt.report.average_words import confidence_sentences
+from releaseopt.report.parts import part_sentences, part_table
 from releaseopt.report.plan_json import plan_json
 from releaseopt.report.plan_tables import money_rows, plan_rows, schedule_tables
 from releaseopt.report.requirement_tables import requirement_tables
@@ -38,6 +39,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
         say("The model's figures are left out, as they are no advice. --json gives them.", *words.evidence_lines(plan))
         return
     tables = [(plan_rows(case, plan), (0, 2, 3)), (money_rows(case, plan), (0,))]
+    tables += [(part_table(case, plan), (0,))]
     tables += [(rows, (0, 3)) for rows in requirement_tables(case, plan)]
     tables += [(rows, (0,)) for rows in schedule_tables(plan)]
     for rows, text_columns in tables:
@@ -47,7 +49,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     if period_count(plan):
         say_table(period_rows(plan))
         say(*period_sentences(case, plan), "")
-    say(*confidence_sentences(plan), *words.evidence_lines(plan))
+    say(*part_sentences(case, plan), *confidence_sentences(plan), *words.evidence_lines(plan))
 
 
 def _say_rivals(done: "Calibration", plan: Plan) -> None:
@@ -88,10 +90,14 @@ def _write_schedule(plan: Plan, path: Path, bom: bool) -> None:
 
 def _draw(case: Case, plan: Plan, path: Path) -> None:
     from releaseopt.report.figures.landscape import NO_LANDSCAPE, landscape_figure, near_best_sentence
+    from releaseopt.report.figures.parts import parts_figure
     from releaseopt.report.figures.schedule import schedule_figure
     from releaseopt.report.figures.style import save
     from releaseopt.studies.landscape import landscape
 
+    if plan.details.parts:
+        save(parts_figure(case, plan), path)
+        return
     if period_count(plan) > 1:
         save(schedule_figure(case, plan), path)
         return

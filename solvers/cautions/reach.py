@@ -1,15 +1,23 @@
 """A release that lies far beyond the fault data, and what puts it there."""
 
-from releaseopt.cases.case import Case, additions_of
+from releaseopt.cases.case import Case, additions_of, members_of
 from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.wording import duration, listed
 from releaseopt.model.parameters.labels import named
-from releaseopt.model.parameters.parameter import FREE
+from releaseopt.model.parameters.parameter import FREE, split_member
 from releaseopt.solvers.plan import Plan
 
 # In lengths of the data.
 STRETCHED, FAR, OUT_OF_REACH = 2, 3, 10
-_DELAYING = ("max_unreliability", "min_reliability", "max_failure_intensity", "min_sales", "release_time_min")
+_DELAYING = (
+    "max_unreliability",
+    "min_reliability",
+    "max_failure_intensity",
+    "min_sales",
+    "release_time_min",
+    "max_remaining_faults",
+    "max_open_faults",
+)
 _A_CENTURY = {"hour": 876_600, "day": 36_525, "week": 5_218, "month": 1_200, "quarter": 400, "year": 100}
 _A_CENTURY_OF_SECONDS = 3.2e9
 
@@ -35,11 +43,12 @@ def is_out_of_reach(case: Case, plan: Plan) -> bool:
 def _cause(case: Case, plan: Plan) -> str:
     if case.release_time != FREE:
         return f"The case fixes that {named('release_time')}."
-    held = plan.details.binds
+    held = [split_member(name)[0] for name in plan.details.binds]
     if targets := [f"the {named(name)}" for name in _DELAYING if name in held]:
         return f"It is forced by {listed(targets)}."
     gains = ["warranty_fix_cost", "failure_loss", *(["reliability_elasticity"] if case.objective == "profit" else [])]
-    causes = [f"the {named(name)}" for name in gains if getattr(case, name)]
+    of_parts = {split_member(name)[0] for name in members_of(case)}
+    causes = [f"the {named(name)}" for name in gains if getattr(case, name) or name in of_parts]
     causes += ["what the extensions add"] if additions_of(case).extensions else []
     if not causes:
         return "No target forces it."

@@ -1,19 +1,25 @@
 """Any model for studies, evaluated as it was compiled from Pyomo."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import casadi as ca
 import numpy as np
+import pyomo.environ as pyo
 
-from releaseopt.cases.case import Case
+from releaseopt.cases.case import Case, members_of, parts_of
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.columns import Columns, take
 from releaseopt.model.parameters.grouping import group_by_structure
-from releaseopt.model.parameters.schema import TARGETS
+from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.parameters.parameter import member_name
+from releaseopt.model.parameters.schema import result_of_target
 from releaseopt.model.parameters.values import model_numbers
+from releaseopt.model.structure import RELEASES, public_name
 from releaseopt.solvers.binding import TOUCHING
 from releaseopt.solvers.evaluator import Evaluator, Safety, Surroundings
 from releaseopt.solvers.general.compiled_model import CompiledModel, model_of, models_for
@@ -69,7 +75,10 @@ def _shortfall(
 ) -> Array:
     """Give a value that is above zero where a target is missed, and NaN where the model does not say."""
     reached = at(details.decisions | {"release_time": time}).quantities
-    gaps = [(reached[TARGETS[name]] - value) * (1 if name.startswith("max") else -1) for name, value in targets.items()]
+    gaps = [
+        (reached[result_of_target(name)] - value) * (1 if name.startswith("max") else -1)
+        for name, value in targets.items()
+    ]
     return np.asarray(np.max([*gaps, np.full(len(time), -np.inf)], axis=0))
 
 
@@ -87,23 +96,42 @@ def _met_from(shortfall: Callable[[Array], Array], count: int, times: Array) -> 
     return met
 
 
+def _is_chosen(compiled: CompiledModel, part: Any) -> bool:
+    """Tell whether a component is a Var of the whole model, or a decision of one of its parts."""
+    if not part.is_variable_type():
+        return False
+    decisions = (compiled.program.variables[each] for each in compiled.space.decisions)
+    return public_name(part) == part.name or any(part is each for each in decisions)
+
+
 class CompiledEvaluator(Evaluator):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self._compiled = compiled = model_of(case)
         self.goal, self.maximises = compiled.postsolve.goal, compiled.program.sense < 0
         self.shaping = compiled.program.model.read_numbers
-        self.added_variables = [part.name for part in compiled.built.added if part.is_variable_type()]
+        self.added_variables = [public_name(part) for part in compiled.built.added if _is_chosen(compiled, part)]
 
     def slopes(self, plan: Plan, names: Collection[str]) -> Mapping[str, float]:
-        return plan.details.slopes
+        slopes, parts = dict(plan.details.slopes), parts_of(self.case)
+        if not parts:
+            return slopes
+        given = members_of(self.case)
+        for name in (name for name in names if parts.may_differ_in(name) and not parts.limits_the_sum(name)):
+            # A value outside the tables acts through each part that has none of its own.
+            members = (member_name(name, part) for part in parts.names)
+            slopes[name] = slopes.get(name, 0) + sum(slopes.get(each, 0) for each in members if each not in given)
+        # A release's fixed decision is its limits too, and the first one's are those of the whole. Re-solving is safer.
+        is_decision = re.compile(f"({'|'.join(DECISIONS)})(_m..)?(\\[|$)").match
+        return {name: slope for name, slope in slopes.items() if not (parts.kind == RELEASES and is_decision(name))}
 
     def around(self, plan: Plan) -> Surroundings:
         return CompiledSurroundings(self.case, plan)
 
     def decisions_behind(self, quantities: list[str]) -> set[str]:
         program, space = self._compiled.program, self._compiled.space
-        return _used(self._compiled, *space.decided(program.symbols(map(program.model.component, quantities))))
+        named = {public_name(each): each for each in program.model.component_objects((pyo.Var, pyo.Expression))}
+        return _used(self._compiled, *space.decided(program.symbols(named[name] for name in quantities)))
 
     def _equations_behind(self, quantities: list[str]) -> list[str]:
         """Name the equations that tie those decisions, the release time apart, and that no formula solves."""
@@ -114,7 +142,7 @@ class CompiledEvaluator(Evaluator):
     def safety(self, plan: Plan, scenarios: Columns, targets: Mapping[str, float], tested: float) -> Safety:
         assert plan.release_time is not None
         count, details = len(scenarios["curve"]), plan.details
-        equations = self._equations_behind([TARGETS[name] for name in targets])
+        equations = self._equations_behind(list(map(result_of_target, targets)))
         others = {each.name: each.name.split("[")[0] for each in details.constraints}
         others = {
             name: group for name, group in others.items() if name not in ("min_sales", "max_unreliability", *targets)

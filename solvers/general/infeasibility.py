@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.model.parameters.schema import PARAMETERS, TARGETS
+from releaseopt.model.parameters.parameter import split_member
+from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.results import is_shown
 from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.general.compiled_model import CompiledModel
@@ -83,9 +84,9 @@ def _works(compiled: CompiledModel, given: Problems, z: Array, advice: dict[int,
     """Try advice on a point, which must be feasible once each bound is changed to the printed figure."""
     numbers, constraints = given.numbers.copy(), compiled.space.constraints
     figures = {each: float(text.replace(",", "")) for each, text in advice.items()}
-    for each in [each for each in figures if constraints[each].label in TARGETS]:
+    for each in [each for each in figures if constraints[each].label in compiled.built.hints.results_of_targets]:
         name, figure = constraints[each].label, figures.pop(each)
-        if not PARAMETERS[name].domain.holds(np.array(figure)):
+        if not PARAMETERS[split_member(name)[0]].domain.holds(np.array(figure)):
             return False
         numbers[0, compiled.program.parameter_names.index(name)] = figure
     point = compiled.nlp.evaluated(replace(given, numbers=numbers), np.zeros(1, dtype=int), z)
@@ -100,9 +101,9 @@ def _shortfall(compiled: CompiledModel, numbers: Array, z: Array, constraint: in
     *_, bodies, bounds = compiled.space.evaluate(z, numbers)
     each = compiled.space.constraints[constraint]
     name, required, reached = each.label, bounds[0, constraint], bodies[0, constraint]
-    if name in TARGETS:
+    if result := compiled.built.hints.results_of_targets.get(name):
         required = numbers[0, compiled.program.parameter_names.index(name)]
-        reached = compiled.postsolve.quantities(z, numbers)[TARGETS[name]].item()
+        reached = compiled.postsolve.quantities(z, numbers)[result].item()
         return f"{name} = {_figure(required)}", _attainable(reached, each.side)
     wanted = f"{name} ({('exactly', 'at most', 'at least')[each.side]} {_figure(required)})"
     return wanted, _attainable(reached, each.side)

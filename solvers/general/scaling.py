@@ -38,12 +38,15 @@ class Scaling:
         outputs = [ca.mtimes(slopes, sizes), own, ca.mmax(gradient * sizes), program.f, gradient + ca.sum1(slopes).T]
         self._reach = Mapped([program.x, program.p, sizes], outputs)
         self._is_positive = np.isin(program.variable_names, space.hints.positive)
+        names = [name.partition("[")[0] for name in program.variable_names]
+        self._on_a_clock = [each for each, name in enumerate(names) if name == "release_time"]
 
     @cached_property
-    def _curvature_in_time(self) -> Mapped:
-        program = self.program
-        both, time = ca.vertcat(program.f, program.g), program.x[program.variable_names.index("release_time")]
-        return Mapped([program.x, program.p], [ca.sum1(ca.jacobian(ca.jacobian(both, time), time))])
+    def _curvatures(self) -> Mapped:
+        program, total = self.program, self.program.f + ca.sum1(self.program.g)
+        slopes = ca.gradient(total, program.x)
+        seconds = (ca.jacobian(slopes[each], program.x[each]) for each in self._on_a_clock)
+        return Mapped([program.x, program.p], [column(seconds)])
 
     def _variable_sizes(self, given: Problems, x: Array) -> Array:
         nlp, space = self._nlp, self._nlp.space
@@ -74,11 +77,10 @@ class Scaling:
             start = np.where(stuck, x + offset * sizes, start)
             reach, own, goal_reach, value, slopes = self._reach(start, numbers, sizes)
         if local:
-            if (time := self._nlp.time) is not None and not z[:, time].all():
+            if not x[:, self._on_a_clock].all():
                 # A power such as T^1.5 has a slope at T = 0, but no curvature.
-                held[:, space.decisions[time]] |= (z[:, time] == 0) & ~np.isfinite(
-                    self._curvature_in_time(x, numbers)[0][:, 0]
-                )
+                is_flat = np.isfinite(self._curvatures(x, numbers)[0])
+                held[:, self._on_a_clock] |= (x[:, self._on_a_clock] == 0) & ~is_flat
             low, high = (np.where(held | (program.integers & holds_integers), start, limit) for limit in (low, high))
             # Active-set solvers step onto bounds, where a logarithm has no value; and λ ≤ 1 is no target.
             low = np.where(self._is_positive, np.maximum(low, 1e-9 * sizes), low)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from releaseopt.cases.case import Case
+from releaseopt.cases.case import Case, additions_of, on_in
 from releaseopt.data.arrays import Array
 from releaseopt.data.wording import figure
 from releaseopt.model.parameters.columns import Columns
@@ -18,6 +18,7 @@ from releaseopt.studies.uncertainty.one_at_a_time import Number, either_side, on
 
 _BISECTIONS = 12
 _MOST_NAMED = 3
+_PAPERS = ("max_unreliability",)
 _CHOICE = " = "
 
 
@@ -91,11 +92,11 @@ def headroom(case: Case, plan: Plan) -> list[str]:
     notes = []
     for name, quantity in TARGETS.items():
         target, reached = getattr(case, name), getattr(plan, quantity)
-        if name in left_out(case):
+        if name in left_out(case) | additions_of(case).taken:
             continue
-        if name in held:
+        if name in held or any(each.startswith(f"{name}[") and getattr(case, each, 0) is None for each in held):
             notes.append(f"{name} binds.")
-        elif target and reached is not None:
+        elif target and reached is not None and (name in on_in(case) or not plan.details.parts or name in _PAPERS):
             edge = f"{figure(reached)} ({reached / target - 1:+.1%})"
             notes.append(f"{name} does not bind. It starts to bind at {edge}, where the slopes change.")
     constraints = defaultdict(list)

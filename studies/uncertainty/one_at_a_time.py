@@ -2,19 +2,20 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
-from releaseopt.cases.case import Case, additions_of, columns_of, parameters_of
+from releaseopt.cases.case import Case, additions_of, columns_of, members_of, parameters_of, parts_of
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.data.wording import listed
+from releaseopt.model.growth.names import GROWTH_NAMES
 from releaseopt.model.parameters.columns import Columns, blank
-from releaseopt.model.parameters.parameter import Domain, is_member
+from releaseopt.model.parameters.parameter import Domain, is_member, member_name, split_member
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.solvers.choice import evaluator
 from releaseopt.studies.outputs import left_out
@@ -64,7 +65,7 @@ def _counts(case: Case, name: str, value: float) -> bool:
 def _oversized(case: Case) -> dict[str, list[str]]:
     """Give the indexed Params, with their members, that are left out so that at most MOST_MEMBERS remain."""
     members = defaultdict(list)
-    for name in filter(is_member, additions_of(case).names):
+    for name in (name for name in additions_of(case).names if is_member(name) and getattr(case, name) is not None):
         members[re.sub(r"\[.*?\]", "", name)].append(name)
     by_size = sorted(members, key=lambda name: len(members[name]))
     totals = accumulate(len(members[name]) for name in by_size)
@@ -73,7 +74,7 @@ def _oversized(case: Case) -> dict[str, list[str]]:
 
 def omitted_params(case: Case) -> list[str]:
     """Give sentences on those of an extension's Params that `numbers_in` leaves out."""
-    if not additions_of(case).extensions:
+    if not (additions_of(case).extensions or parts_of(case)):
         return []
     from releaseopt.cases.building import immutable_params
     from releaseopt.solvers.general.compiled_model import model_of
@@ -90,13 +91,22 @@ def omitted_params(case: Case) -> list[str]:
 
 
 def numbers_in(case: Case) -> list[Number]:
-    curves = additions_of(case).curve_names
-    unused = {name for names in curves.values() for name in names} - set(curves[case.curve]) | left_out(case)
+    curves, parts = additions_of(case).curve_names, parts_of(case)
+    chosen = {part: curves[getattr(case, member_name("curve", part)) or case.curve] for part in parts.names}
+    used = set(chain(*chosen.values()) if parts else curves[case.curve])
+    unused = {name for names in curves.values() for name in names} - used | left_out(case)
+    unused |= {member_name(name, part) for part, own in chosen.items() for name in GROWTH_NAMES if name not in own}
+    # A value outside the tables is idle if every part has its own.
+    given = Counter(split_member(name)[0] for name in members_of(case))
+    unused |= {name for name, count in given.items() if count == len(chosen) and not parts.limits_the_sum(name)}
     unused.update(*_oversized(case).values())
     shaping = evaluator(case).shaping
     numbers = []
     for name, parameter in parameters_of(case).items():
-        value, shapes = getattr(case, name), name in shaping
+        value, shapes = (
+            getattr(case, name),
+            name in shaping or any(member_name(name, part) in shaping for part in parts.names),
+        )
         if name not in unused and isinstance(value, int | float) and math.isfinite(value):
             whole = parameter.domain.whole or (shapes and _counts(case, name, value))
             numbers.append(Number(name, value, parameter.domain, whole, shapes))

@@ -10,6 +10,7 @@ from releaseopt.cases.case import Case
 from releaseopt.data.errors import InputError
 from releaseopt.model.growth.curve import AveragedCurve
 from releaseopt.model.parameters.schema import PARAMETERS
+from releaseopt.model.structure import public_name
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.statements import Statement, Statements
 from releaseopt.report.latex.equations.typesetting import DIGITS, Setter
@@ -50,7 +51,8 @@ def _aligned(statements: Iterable[Statement], problem: Statements, setter: Sette
 
 
 def _value(case: Case, component: Any, is_decision: bool) -> str:
-    label = f"({escaped(unit(case, component.name))})" if unit(case, component.name) else ""
+    measure = unit(case, public_name(component))
+    label = f"({escaped(measure)})" if measure else ""
     if is_decision or component.ctype is pyo.Expression:
         return label
     values = [pyo.value(each, exception=False) for each in islice(component.values(), 7)]
@@ -61,11 +63,11 @@ def _value(case: Case, component: Any, is_decision: bool) -> str:
 
 
 def _meaning(problem: Statements, component: Any) -> str:
-    name = component.name
-    if name not in problem.reader.ours or name not in symbols.OURS:
-        return breakable(component.doc or in_words(name))
+    name, whole = component.local_name, public_name(component)
+    if component.name not in problem.reader.ours or name not in symbols.OURS:
+        return breakable(component.doc or in_words(whole))
     if name in PARAMETERS:
-        return rf"{escaped(PARAMETERS[name].description)} (\texttt{{{escaped(name)}}})"
+        return rf"{escaped(PARAMETERS[name].description)} (\texttt{{{escaped(whole)}}})"
     return escaped(symbols.WORDS.get(name, in_words(name)))
 
 
@@ -88,7 +90,11 @@ def _symbol_rows(case: Case, problem: Statements) -> Iterator[str]:
         "Variables": [row(each) for each in used if each.name in chosen],
         "Given": [row(each) for each in used if each.name not in chosen and each.ctype is not pyo.Expression],
         "Defined": [row(each) for each in used if each.ctype is pyo.Expression]
-        + [rf"${name}$ & {text} & \\" for name, text in functions.items() if name in {*reader.functions, "k"}],
+        + [
+            rf"${name}$ & {text} & \\"
+            for name, text in functions.items()
+            if name in {*reader.functions, "k" if problem.efficiency else ""}
+        ],
     }
     for title, rows in groups.items():
         yield from [r"\midrule", rf"\multicolumn{{3}}{{@{{}}l}}{{\emph{{{title}}}}} \\*", *rows]
@@ -97,15 +103,15 @@ def _symbol_rows(case: Case, problem: Statements) -> Iterator[str]:
 def _body(case: Case) -> str:
     problem, setter = Statements(case), Setter()
     aim = rf"\text{{{'maximise' if problem.maximises else 'minimise'}}} \quad"
-    efficiency = Statement(("=", symbols.EFFICIENCY, problem.efficiency))
-    growth = rf"and, for the curve \texttt{{{escaped(case.curve)}}}," if problem.functions else "and"
+    efficiency = [Statement(("=", symbols.EFFICIENCY, problem.efficiency))] if problem.efficiency else []
+    growth = rf"and, for the curve \texttt{{{escaped(case.curve)}}}," if problem.functions else "and" * len(efficiency)
     sections = [
         rf"\section*{{The model of {breakable(case.name)}}}",
         _aligned([Statement(("=", "f", problem.goal))], problem, setter).replace("& f =", f"& {aim}", 1) + "subject to",
         _aligned(problem.constraints, problem, setter) + ("and the bounds" if problem.bounds else ""),
         _aligned(problem.bounds, problem, setter) + "where",
         _aligned(problem.definitions, problem, setter) + growth,
-        _aligned([*problem.functions, efficiency], problem, setter) + _REMARK,
+        _aligned([*problem.functions, *efficiency], problem, setter) + _REMARK,
         "\n\\subsection*{Symbols}\n{\\small",
         rf"\begin{{longtable}}{{@{{}}{_COLUMNS}@{{}}}}",
         r"\toprule Symbol & Meaning & Value \\",

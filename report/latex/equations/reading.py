@@ -12,6 +12,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.model.annotations import Annotations
 from releaseopt.model.build import BuiltModel
 from releaseopt.model.parameters.paper import DECISIONS
+from releaseopt.model.structure import public_name
 from releaseopt.report.latex.equations import symbols
 from releaseopt.report.latex.equations.patterns import summed
 from releaseopt.report.latex.equations.trees import Tree, add, built, exp, is_a, negated, power, times
@@ -55,8 +56,11 @@ class Reader:
 
         Other people's names are set in another face, so that none can pass for one of ours.
         """
-        is_ours = component.name in self.ours and component.name in symbols.OURS
-        return symbols.OURS[component.name] if is_ours else rf"\textsf{{{escaped(component.name)}}}"
+        part = getattr(component.parent_block(), "part_name", None)
+        name = component.name if part is None else component.local_name
+        is_ours = component.name in self.ours and name in symbols.OURS
+        symbol = symbols.OURS[name] if is_ours else rf"\textsf{{{escaped(name)}}}"
+        return symbol if part is None else rf"{{{{{symbol}}}_{{\text{{{escaped(part)}}}}}}}"
 
     def name(self, member: Any) -> Tree:
         component = member.parent_component()
@@ -93,15 +97,19 @@ class Reader:
         if node is self._integrated:
             return "u"
         if node.is_named_expression_type():
-            is_inner = node.parent_component().name in ("_parts", "_demand_factor")
+            is_inner = node.parent_component().local_name in ("_parts", "_demand_factor")
             is_inner &= node.parent_component().is_indexed() or isinstance(self._tree(node.expr), float)
             return self._tree(node.expr) if is_inner else self.name(node)
         if not node.is_expression_type():
             return self._leaf(node)
         _, kind, given = self._annotations.get(id(node), (None, "", ()))
+        if kind == "pace":
+            return self._tree(*given)
         if kind == "discounted_failures":
             return self._present_value(*given)
-        if kind == "discounted_power" or (kind and not self._has_types):
+        if kind == "unfixed_failures":
+            return self._unfixed(*given)
+        if kind in ("discounted_power", *symbols.AVERAGED) or (kind and not self._has_types):
             return self._meant(kind, *(math.inf if each is None else self._tree(each) for each in given))
         arguments = tuple(map(self._tree, node.args))
         if isinstance(node, ex.NegationExpression):
@@ -117,9 +125,10 @@ class Reader:
     def _leaf(self, node: Any) -> Tree:
         if not node.is_component_type():
             return float(ex.value(node))
-        if node.name == "unreliability_floor":
+        if node.local_name == "unreliability_floor":
             return 0.0
-        if node.name in _LIMITS and getattr(self._case, node.name) is None:
+        is_limit = node.local_name in _LIMITS and node.name in self.ours
+        if is_limit and getattr(self._case, public_name(node)) is None is getattr(self._case, node.local_name):
             return float(f"{node.value:.8g}")
         return self.name(node)
 
@@ -130,11 +139,19 @@ class Reader:
     def _present_value(self, *given: Any) -> Tree:
         *arguments, intensity = given
         rate, start, length, clock, speed = (math.inf if each is None else self._tree(each) for each in arguments)
-        if self._has_types:
-            failures = self._tree(intensity(self._integrated))
-        else:
-            failures = self.call(symbols.RATE, add(clock, times(speed, "u")))
+        failures = self._rate_of_failures(intensity, clock, speed)
         return "integral", length, times(speed, exp(times(-1.0, rate, add(start, "u"))), failures)
+
+    def _unfixed(self, *given: Any) -> Tree:
+        *arguments, intensity = given
+        rate, length, clock, speed = map(self._tree, arguments)
+        failures = self._rate_of_failures(intensity, clock, speed)
+        return "integral", length, times(speed, exp(times(-1.0, rate, add(length, negated("u")))), failures)
+
+    def _rate_of_failures(self, intensity: Any, clock: Tree, speed: Tree) -> Tree:
+        if self._has_types:
+            return self._tree(intensity(self._integrated))
+        return self.call(symbols.RATE, add(clock, times(speed, "u")))
 
     def _meant(self, kind: str, *arguments: Tree) -> Tree:
         match kind, arguments:

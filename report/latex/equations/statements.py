@@ -57,7 +57,7 @@ class Statements:
         with recorded() as annotations:
             built = build_first(columns_of(case), plain=True)  # the forms with the fewest guards
             self.model = m = built.model
-            formulas = self._function_formulas(time)
+            formulas = {} if m.structure.parts else self._function_formulas(time)
         self.reader = reader = Reader(case, built, annotations)
         reader.time = time
         objective = next(m.component_data_objects(pyo.Objective, active=True))
@@ -94,6 +94,8 @@ class Statements:
 
     def with_efficiency(self, tree: Tree) -> Tree:
         """Write k in place of p(1 − ε)."""
+        if self.efficiency is None:
+            return tree
         both = parts(self.efficiency, "*")
 
         def shortened(part: Tree) -> Tree:
@@ -108,7 +110,8 @@ class Statements:
 
     @property
     def efficiency(self) -> Tree:
-        return self.reader.read(efficiency(self.model))
+        """The formula for k. That is None with classes or releases, since each has its own."""
+        return None if self.model.structure.parts else self.reader.read(efficiency(self.model))
 
     def _constraint(self, member: Any) -> Tree:
         operation, *sides = self.reader.read(member.expr)
@@ -124,7 +127,7 @@ class Statements:
         every = list(self.model.component_objects(pyo.Expression, active=True))
 
         def is_wanted(each: Any) -> bool:
-            is_reported = is_shown(each.name) and not each.is_indexed() and each.name != "single_price_profit"
+            is_reported = is_shown(each.name) and not each.is_indexed() and each.local_name != "single_price_profit"
             return each.name not in done and (is_reported or each.name in reader.met)
 
         def defined(member: Any) -> Tree:

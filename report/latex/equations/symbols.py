@@ -14,6 +14,8 @@ OURS = SYMBOLS | {
     "test_failures": r"n_{\mathrm{test}}",
     "total_failures": r"n_{\mathrm{all}}",
     "remaining_faults": r"n_{\mathrm{left}}",
+    "start_time": "s",
+    "carried_faults": r"n_{\mathrm{in}}",
     "revenue": "V",
     "total_cost": "C",
     "development_cost": _cost("dev"),
@@ -28,6 +30,8 @@ WORDS = {
     "test_failures": "Failures by the release",
     "total_failures": "Failures by the end of the warranty",
     "remaining_faults": "Faults left at the release",
+    "start_time": "When the release's testing starts",
+    "carried_faults": "Faults left over from the release before",
 } | {each.name: each.description for each in QUANTITIES_OF_TERMS if each.description}
 EFFICIENCY, SURVIVAL, FOUND, FAILURES, RATE = "k", "S", "m_0", "m_f", "m_f'"
 # Functions of an averaged curve, which are fitted to its draws and have no formula worth reading.
