@@ -11,6 +11,7 @@ from releaseopt.cases.case_provenance import calendar_of, carried, provenance_of
 from releaseopt.cases.deadlines import Entry, with_dates_as_times
 from releaseopt.cases.parts import completed_with_parts, parts_in
 from releaseopt.cases.rules import breaches, read_value
+from releaseopt.cases.team.fixing import NEED_A_FIX_RATE, lacking_values
 from releaseopt.data.display import Card, Shown
 from releaseopt.data.errors import InputError, refuse
 from releaseopt.data.wording import figure
@@ -18,12 +19,14 @@ from releaseopt.model.extensions.additions import ADDITIONS, NO_ADDITIONS, Addit
 from releaseopt.model.extensions.extension import Source
 from releaseopt.model.extensions.running import with_its_curves
 from releaseopt.model.growth.curve import DEFINED, FormulaCurve
+from releaseopt.model.growth.names import GROWTH_NAMES
 from releaseopt.model.parameters.columns import Columns
 from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.parameter import Parameter, is_member, split_member
 from releaseopt.model.parameters.parts import Parts
 from releaseopt.model.parameters.schema import LABELS, LATER_NAMES, PARAMETERS, Inputs, as_number, find_name
 from releaseopt.model.parameters.values import curves_in, model_numbers
+from releaseopt.model.structure import CLASSES
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -162,6 +165,8 @@ def require_case(case: object) -> None:
 
 def _descended(before: Case, after: Case, entries: Iterable[Entry] = ()) -> Case:
     curve_names = additions_of(before).curve_names[before.curve]
+    if parts_of(before).kind == CLASSES:
+        curve_names += tuple(name for name in members_of(before) if split_member(name)[0] in ("curve", *GROWTH_NAMES))
     return carried(before, after, curve_names, {find_name(name) for _, name, _ in entries})
 
 
@@ -172,6 +177,10 @@ def changed(case: Case, entries: list[Entry]) -> Case:
         additions = replace(additions, parts=parts)
         values = {name: value for name, value in values.items() if name not in members_of(case)}
     entries = changes
+    if (fitted := provenance_of(case).fitted) and fitted.faults.fixes and not additions.taken:
+        typed = {str(find_name(name, additions.names)): value for _, name, value in entries}
+        if {split_member(name)[0] for name in typed} & {*NEED_A_FIX_RATE, "fix_rate"}:
+            values |= lacking_values(fitted.faults, values | typed, additions.parts)
     own, additions = [("", name, value) for name, value in values.items()], with_named_curves(additions, entries)
     after = assembled(resolve([own, with_dates_as_times(entries, calendar_of(case))], additions=additions), additions)
     if (after.periods != case.periods or parts is not None) and any(is_member(p.name) for p in additions.parameters):

@@ -24,13 +24,16 @@ from releaseopt.cases.case_provenance import with_provenance
 from releaseopt.cases.deadlines import Entry, is_dated, with_dates_as_times
 from releaseopt.cases.parts import Tables, joined_parts, parts_in
 from releaseopt.cases.team.fault_section import FITTED, SECTION, FaultSection, read_section
+from releaseopt.cases.team.fixing import NEED_A_FIX_RATE
 from releaseopt.cases.team.placeholders import example_named, marked_names
 from releaseopt.data.errors import InputError, not_one_of, refuse
 from releaseopt.data.text import find_encoding, require_file
 from releaseopt.model.extensions.additions import Additions
 from releaseopt.model.extensions.extension import Source
+from releaseopt.model.parameters.parameter import split_member
 from releaseopt.model.parameters.parts import MOST_PARTS, Parts
 from releaseopt.model.parameters.schema import LABELS, LATER_NAMES, SECTIONS, find_name
+from releaseopt.model.structure import RELEASES
 
 FORMAT_VERSION = 1
 MOST_BYTES = 1 << 20
@@ -46,6 +49,10 @@ class Layer(NamedTuple):
     faults: list[Entry] | None  # its [faults] section
     lines: list[str]
     parts: Parts | None
+
+
+def _base_name(typed: str) -> str | None:
+    return find_name(split_member(typed)[0])
 
 
 def _locate(source: str, folder: Path) -> Path:
@@ -206,7 +213,12 @@ def is_of_own_curve(case: Case, typed: str) -> bool:
 def fault_section(files: dict[Path, Layer], problems: list[str]) -> FaultSection | None:
     section = read_section({path: each.faults for path, each in files.items() if each.faults is not None}, problems)
     if section:
-        problems += _replaced_by_the_fit(files, section, lambda typed: find_name(typed) in FITTED)
+        # The data are the first release's, so later ones may have curves of their own.
+        parts = next((each.parts for each in reversed(files.values()) if each.parts), Parts())
+        later = parts.names[1:] if parts.kind == RELEASES else ()
+        problems += _replaced_by_the_fit(
+            files, section, lambda typed: _base_name(typed) in FITTED and split_member(typed)[1] not in later
+        )
     return section
 
 
@@ -247,6 +259,7 @@ def read_case(
     own, *bases = (each.entries for each in files.values())
     layers = [list(fallbacks), *reversed(bases), [("", "name", path.stem)], own, changes]
     dates: list[Entry] = []
+    need_fixes: list[Entry] = []
     try:
         if fallbacks:  # the case is about to be fitted, and only then has a calendar
             last = {find_name(typed): (place, typed, value) for layer in layers for place, typed, value in layer}
@@ -255,6 +268,11 @@ def read_case(
             layers = [
                 [each for each in layer if find_name(each[1]) not in waiting and not is_dated(each)] for layer in layers
             ]
+        if fallbacks and not any(_base_name(typed) == "fix_rate" for _, typed, _ in chain(*layers)):
+            need_fixes = list(
+                {each[1]: each for each in chain(*layers) if _base_name(each[1]) in NEED_A_FIX_RATE}.values()
+            )
+            layers = [[each for each in layer if _base_name(each[1]) not in NEED_A_FIX_RATE] for layer in layers]
         parts = joined_parts([each.parts for each in reversed(files.values())], _place(path))
         case = case_from([with_dates_as_times(layer, None) for layer in layers], _place(path), extensions, parts)
     except InputError as error:
@@ -263,4 +281,6 @@ def read_case(
     if section:
         refuse(_replaced_by_the_fit(files, section, partial(is_of_own_curve, case)))
     left = _placeholders(case, files, changes)
-    return with_provenance(case, placeholders=left, dates=tuple(dates)) if left or dates else case, section
+    if left or dates or need_fixes:
+        case = with_provenance(case, placeholders=left, dates=tuple(dates), need_fixes=tuple(need_fixes))
+    return case, section

@@ -29,6 +29,7 @@ class CaseProvenance:
     fitted: Fitted | None = None
     placeholders: tuple[str, ...] = ()  # names that still have the value of the example that `init` copied
     dates: tuple[tuple[str, str, Any], ...] = ()  # values that are dates, until a fit gives the calendar
+    need_fixes: tuple[tuple[str, str, Any], ...] = ()  # values that wait for the fix_rate of the fault data
 
 
 _UNKNOWN = CaseProvenance()
@@ -66,4 +67,5 @@ def carried(before: Inputs, after: _Case, curve_names: Collection[str], given: C
     same_curve = all(is_kept(name) for name in ("curve", "time_unit", *curve_names))
     placeholders = tuple(name for name in origin.placeholders if is_kept(name) and name not in given)
     dates = tuple(each for each in origin.dates if find_name(each[1]) not in given)
-    return with_provenance(after, fitted=origin.fitted if same_curve else None, placeholders=placeholders, dates=dates)
+    fitted = origin.fitted if same_curve else None
+    return with_provenance(after, fitted=fitted, placeholders=placeholders, dates=dates, need_fixes=origin.need_fixes)

@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from releaseopt.cases.case import Case, parameters_of, unit_of
+from releaseopt.cases.case import Case, additions_of, members_of, parts_of, unit_of
 from releaseopt.cases.case_file import ALL_SECTIONS, FORMAT_VERSION
 from releaseopt.cases.team.fault_section import FITTED, SECTION
-from releaseopt.model.parameters.parameter import Parameter
+from releaseopt.model.parameters.parameter import Parameter, split_member
 from releaseopt.model.parameters.schema import LABELS
 
 
@@ -22,7 +22,7 @@ def _literal(value: Any) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _key(name: str) -> str:
+def toml_key(name: str) -> str:
     return name if name.isascii() and name.isidentifier() else _literal(name)
 
 
@@ -35,7 +35,7 @@ def _lines(case: Case, parameter: Parameter, remark: str | None) -> list[str]:
     unit = f" [{unit_of(case, parameter.unit)}]" if parameter.unit else ""
     comment = " ".join(f"# {parameter.description or parameter.name}{symbol}{unit}: {parameter.allowed}".split())
     value = getattr(case, parameter.name)
-    key = _key(parameter.name)
+    key = toml_key(parameter.name)
     if value is None:
         return [comment, f"# {key} ="]
     return [comment, f"{key} = {_literal(value)}" + (f"  # {remark}" if remark else "")]
@@ -43,7 +43,7 @@ def _lines(case: Case, parameter: Parameter, remark: str | None) -> list[str]:
 
 def _stated(members: Mapping[str, Line]) -> list[str]:
     return [
-        f"{_key(name)} = {_literal(value)}" + (f"  {_comment(comment)}" if comment else "")
+        f"{toml_key(name)} = {_literal(value)}" + (f"  {_comment(comment)}" if comment else "")
         for name, (value, comment) in members.items()
     ]
 
@@ -60,11 +60,20 @@ def case_as_toml(
     lines += [f"{label} = {_literal(getattr(case, label))}" for label in LABELS]
     lines += ["", f"[{SECTION}]", *_stated(faults)] if faults else []
     for section in ALL_SECTIONS:
-        members = [each for each in parameters_of(case).values() if each.section == section]
-        members = [each for each in members if not (faults and each.name in FITTED)]
+        members = [each for each in additions_of(case).without_parts.table.values() if each.section == section]
+        members = [each for each in members if not (faults and (each.name in FITTED or each.is_fitted))]
         lines += ["", f"[{section}]"] if members else []
         for parameter in members:
             lines += _lines(case, parameter, remarks.get(parameter.name))
+    for part in parts_of(case).names:
+        own = {
+            name: Line(value)
+            for member, value in members_of(case).items()
+            for name, of in [split_member(member)]
+            if of == part
+        }
+        own = {name: line for name, line in own.items() if not (faults and name in FITTED)}
+        lines += ["", f"[{parts_of(case).kind}.{toml_key(part)}]", *_stated(own)]
     return "\n".join(lines) + "\n"
 
 

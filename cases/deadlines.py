@@ -13,7 +13,7 @@ from releaseopt.model.parameters.schema import find_name
 
 # Where a value was given (empty, or such as "my.toml, line 3: "), its name as typed, and the value.
 Entry = tuple[str, str, Any]
-DATED = ("release_time", "release_time_min", "release_time_max", "due_time")
+DATED = ("release_time", "release_time_min", "release_time_max", "due_time", "support_end")
 
 
 def as_day(value: Any, place: str = "") -> date | None:
@@ -35,7 +35,7 @@ def time_of(name: str, day: date, calendar: Calendar | None) -> float:
         raise InputError(
             f"{day} is a date, which needs fault data with dates. Fit the case to those, or give a number."
         )
-    while name != "release_time_min" and not calendar.is_working(np.array(day, "datetime64[D]")):
+    while name not in ("release_time_min", "support_end") and not calendar.is_working(np.array(day, "datetime64[D]")):
         day -= timedelta(1)
     time = calendar.time_at(day)
     if time < 0 and name in ("release_time", "release_time_max"):

@@ -17,7 +17,7 @@ def refitted_draws(done: Calibration, draws: int, seed: int) -> tuple[Columns, A
 
     Failure times are drawn as counts between the observed ones, so that all draws share their intervals.
     """
-    best, history = done.fits[0], done.faults.counted(SEARCH_INTERVALS)
+    best, history = done.fits[0], done.fitted_to.counted(SEARCH_INTERVALS)
     means = np.maximum(np.diff(best.expected(history.times), prepend=0), 0)
     generator, pieces = np.random.default_rng(seed), []
     for start in range(0, draws, _DRAWS_AT_ONCE):

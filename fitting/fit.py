@@ -1,7 +1,7 @@
 """Fitting the growth curves to a fault history, and ranking them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,6 +42,7 @@ class Fit:
     usable: bool = False  # whether a plan may be made from it
     rank: float = math.inf  # the AIC; with no growth, the one that the curve tends to
     covariance: Array = field(default_factory=lambda: np.empty((0, 0)), compare=False)  # 0 for what is at a limit
+    clock: Callable[[Array], Array] | None = field(default=None, compare=False)  # from calendar time to exposure
 
     @property
     def growth(self) -> GrowthCurve:
@@ -61,12 +62,17 @@ class Fit:
         return self.growth.is_infinite
 
     @property
+    def of_exposure(self) -> list[str]:
+        """The names of the numbers that only a fit on exposure has."""
+        return [name for name in self.numbers if name.startswith(("calendar_aic", "beta["))] if self.clock else []
+
+    @property
     def values(self) -> dict[str, float]:
         return dict(zip(self.names, self.estimates, strict=True))
 
     @np.errstate(all="ignore")
     def expected(self, times: Array) -> Array:
-        return self.process.expected(self.values, times)
+        return self.process.expected(self.values, self.clock(times) if self.clock else times)
 
     @np.errstate(all="ignore")
     def intensity(self, times: Array) -> Array:
@@ -74,7 +80,7 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         own = [f"{name}{end}" for name in self.names for end in ("", "_low", "_high")]
-        numbers = {name: self.numbers.get(name, math.nan) for name in (*NUMBER_FIELDS, *own)}
+        numbers = {name: self.numbers.get(name, math.nan) for name in (*NUMBER_FIELDS, *own, *self.of_exposure)}
         finite = {name: value if math.isfinite(value) else None for name, value in numbers.items()}
         return {"curve": self.curve, "status": self.status, "message": self.message} | finite
 

@@ -33,11 +33,20 @@ def pace(m: Any) -> Expr:
     return annotated(exact + _LEAST_PACE, "pace", exact)
 
 
+def past_pace(m: Any) -> Expr:
+    """Give the mean speed of a type's clock up to `data_end`."""
+    return m.clock_at_data_end / m.data_end if is_on(m, "clock_at_data_end") else 1
+
+
+def has_own_clock(m: Any) -> bool:
+    return is_on(m, "test_effort", "clock_at_data_end")
+
+
 def clock(m: Any, time: Expr) -> Expr:
     """Give what a type's clock reads after testing for a time. Effort changes only what follows `data_end`."""
-    if not is_on(m, "test_effort"):
+    if not has_own_clock(m):
         return time
-    return m.data_end + pace(m) * (time - m.data_end) if is_on(m, "data_end") else pace(m) * time
+    return past_pace(m) * m.data_end + pace(m) * (time - m.data_end) if is_on(m, "data_end") else pace(m) * time
 
 
 class FaultProcess:
@@ -64,11 +73,16 @@ class FaultProcess:
 
     def failures_on_the_calendar(self, time: Expr) -> Expr:
         """Give the failures by a time before or after the release, if users find faults at the curve's own pace."""
-        if not any(is_on(each, "test_effort") for each in self.types):
+        if not any(has_own_clock(each) for each in self.types):
             return self.failures_by(time)
-        T = self.types[0].release_time
+        m = self.types[0]
+        T = m.release_time
         tested = T if time is T else pyo.Expr_if(time <= T, time, T)
-        return self.failures_by(tested, time - tested)
+        failures = self.failures_by(tested, time - tested)
+        if time is T or not is_on(m, "data_end"):
+            return failures
+        past = sum(debugging.failures_by(each, past_pace(each) * time) for each in self.types)
+        return pyo.Expr_if(time <= m.data_end, past, failures)
 
     def failures_within(self, time: Expr, length: Expr) -> Expr:
         return sum(debugging.failures_within(each, clock(each, time), length) for each in self.types)

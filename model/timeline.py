@@ -9,7 +9,7 @@ from typing import Any
 
 from releaseopt.model.algebra import Expr, one_minus_exp, pyo
 from releaseopt.model.annotations import annotated
-from releaseopt.model.faults import FaultType, clock, pace
+from releaseopt.model.faults import FaultType, clock, has_own_clock, pace, past_pace
 from releaseopt.model.growth.debugging import all_failures, efficiency, failures_by, failures_within
 from releaseopt.model.growth.quadrature import discounted_fall, fading_fall, nodes, within_horizon
 from releaseopt.model.parameters.parameter import UNLIMITED
@@ -55,9 +55,10 @@ def failures_to_fix(m: Any) -> tuple[Expr, Expr]:
     released = clock(m, T)
     if not is_on(m, "discount_rate"):
         before = m.test_failures if is_whole else failures_by(m, released)
-    elif is_on(m, "test_effort") and is_on(m, "data_end"):
-        before = _discounted_failures(m, start=0, length=m.data_end, clock=0, speed=1)
-        before += _discounted_failures(m, start=m.data_end, length=T - m.data_end, clock=m.data_end, speed=w)
+    elif has_own_clock(m) and is_on(m, "data_end"):
+        reading = past_pace(m) * m.data_end
+        before = _discounted_failures(m, start=0, length=m.data_end, clock=0, speed=past_pace(m))
+        before += _discounted_failures(m, start=m.data_end, length=T - m.data_end, clock=reading, speed=w)
     else:
         before = _discounted_failures(m, start=0, length=T, clock=0, speed=w)
     both = _discounted_failures(m, start=T, length=D, clock=released, speed=w + r) if is_on(m, "extra_testing") else 0

@@ -69,7 +69,36 @@ def statistics_tables(comparisons: Mapping[str, Comparison]) -> list[Rows]:
 
 
 def text_columns(rows: Rows) -> list[int]:
-    return [place for place, header in enumerate(rows[0]) if header in ("data set", "curve", "status", "parameter")]
+    return [
+        place for place, header in enumerate(rows[0]) if header in ("class", "data set", "curve", "status", "parameter")
+    ]
+
+
+def _estimated(fit: Fit) -> list[str]:
+    return [*fit.names, *(name for name in fit.of_exposure if name.endswith("]"))]
+
+
+def exposure_sentences(found: Comparison) -> list[str]:
+    """Say whether a fit on exposure beats one in calendar time."""
+    if not found.fits[0].clock:
+        return []
+    aic, calendar = min(each.rank for each in found.fits), min(each.numbers["calendar_aic"] for each in found.fits)
+    verdict = "fits better than" if aic < calendar - 2 else "fits worse than" if aic > calendar + 2 else "is level with"
+    return [
+        f"Exposure {verdict} calendar time: the best AIC is {aic:.1f}, against {calendar:.1f}. "
+        "Rates are per unit of exposure."
+    ]
+
+
+def class_table(comparisons: Mapping[str, Comparison]) -> Rows:
+    """Tabulate each class under the best curve of those that it was fitted with, headers first."""
+    ends = ("initial_faults", "initial_faults_low", "initial_faults_high", "remaining_faults")
+    rows = [
+        [row["class"], row["curve"], f"{row['class_faults']:,}", *(figure(row[name], 3) for name in ends)]
+        for each in comparisons.values()
+        for row in each.by_class[:: len(each.fits)]
+    ]
+    return [["class", "curve", "found", "initial_faults", "95% from", "to", "faults left"], *rows] if rows else []
 
 
 def parameter_tables(fits: list[Fit]) -> list[Rows]:
@@ -81,6 +110,6 @@ def parameter_tables(fits: list[Fit]) -> list[Rows]:
             *(figure(each.numbers.get(f"{name}_{end}"), 3) for end in ("low", "high")),
         ]
         for each in fits
-        for place, name in enumerate(name for name in each.names if name in each.numbers)
+        for place, name in enumerate(name for name in _estimated(each) if name in each.numbers)
     ]
     return stacked([["curve", "parameter", "estimate", "95% from", "to"], *rows], 2, WIDTH) if rows else []

@@ -3,7 +3,7 @@
 import math
 from datetime import date
 
-from releaseopt.cases.case import Case, on_in, parts_of, unit_of, usual_time
+from releaseopt.cases.case import Case, additions_of, on_in, parts_of, unit_of, usual_time
 from releaseopt.data.wording import amount, duration, moment
 from releaseopt.data.wording import figure as figure
 from releaseopt.model.parameters.parameter import split_member
@@ -133,7 +133,7 @@ def _work(case: Case, plan: Plan) -> str:
     said = ""
     if any(split_member(name)[0] == "test_effort" for name in plan.details.decisions) and "test_effort" in on_in(case):
         said += f" It uses a test effort of {figure(plan.test_effort, 3)}{' in all' if plan.details.parts else ''}."
-    if "fix_rate" in on_in(case) and plan.open_faults is not None:
+    if plan.open_faults is not None and ("fix_rate" in on_in(case) or not additions_of(case).extensions):
         said += f" About {figure(round(plan.open_faults, 1), 3)} known faults will still be open on the day."
     return said
 

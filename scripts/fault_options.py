@@ -75,6 +75,14 @@ class LayoutOptions(FileOptions):
     holidays: Annotated[
         list[str] | None, Option(metavar="CODE|DATES", help="With --period workday, such as US or DE-BY. Repeatable.")
     ] = None
+    by: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Split into classes by a column, or by several of counts.")
+    ] = None
+    effort_column: Annotated[str | None, Option(metavar="NAME", help="Fit on this effort in each interval.")] = None
+    covariates: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Fit on an exposure of exp(β·x) in these columns.")
+    ] = None
+    resolved_column: Annotated[str | None, Option(metavar="NAME|none", help="The date of each bug's fix.")] = None
 
     def read(self, source: str | list[str], time_unit: str = "week") -> Faults:
         from releaseopt.data.faults.file import read_stated
@@ -143,11 +151,12 @@ class FaultOptions(LayoutOptions):
         return calibration(case, faults, self.curve, self.method, self.perfect_debugging, confidence)
 
     def fitted(self, case: Case, faults: Faults) -> "Calibration":
-        from releaseopt.report.average_words import weights_sentence
+        from releaseopt.report.average_words import detail_sentences, weights_sentence
 
         if faults.time_unit is None:
             note(f"The file names no unit of time, so its times are taken to be in the case's: {case.time_unit}.")
         done = self.calibrated(case, faults)
+        note(*detail_sentences(done))
         if done.posterior:
             note(weights_sentence(done.posterior), *done.cautions)
             return done

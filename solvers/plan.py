@@ -1,7 +1,7 @@
 """The answer that every solver returns."""
 
 from collections.abc import Sequence
-from dataclasses import InitVar, dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -182,6 +182,11 @@ class Plan(Shown):
             is_unproven = self.status == "optimal" and self.bound is None
             notes.append(f"Evidence: {self.evidence}.{' No bound is proven.' if is_unproven else ''}")
         return Card(f"Plan{f' for {case.name}' if case else ''}: {self.status} ({self.solver})", rows, notes)
+
+
+def with_results(plan: Plan, results: dict[str, float]) -> Plan:
+    """Give a plan with more results, which come after its own."""
+    return replace(plan, _extra=replace(plan._more, added=plan._more.added | results))
 
 
 def part_rows(plan: Plan) -> list[dict[str, Any]]:

@@ -23,6 +23,7 @@ from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
 from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.open_faults import with_open_faults
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, closed_form_evidence, fill, plan_at
 from releaseopt.solvers.reduced.details import details_at
 from releaseopt.solvers.reduced.rows import rows_from
@@ -100,6 +101,11 @@ def solve_case(case: Case, settings: Settings) -> Plan:
     return cautioned(case, _dated(case, plan_at(with_details(columns, solve_columns(columns, settings)), 0)))
 
 
+def advised(case: Case, settings: Settings) -> Plan:
+    """Solve a case for its user, and add what only its fault data can say. A study has no need of that."""
+    return with_open_faults(case, solve_case(case, settings))
+
+
 def solve(
     case: Case,
     solver: str = "ipopt",
@@ -115,4 +121,4 @@ def solve(
     """
     require_case(case)
     settings = make_settings(solver, case.time_unit, time_limit, options, log, executable)
-    return of_case(solve_case(case, settings), "plan", case)
+    return of_case(advised(case, settings), "plan", case)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from releaseopt.cases.case import Case, members_of, on_in
+from releaseopt.cases.case import Case, members_of, on_in, parameters_of
 from releaseopt.model.parameters.parameter import UNLIMITED
 from releaseopt.model.parameters.schema import PARAMETERS
 from releaseopt.model.profit import GOALS
@@ -22,7 +22,7 @@ def sells(case: Case, varied: Collection[str] = ()) -> bool:
 
 def left_out(case: Case) -> set[str]:
     """Give the names that the case has no use for, such as those of a market that hold only a default."""
-    unused = {"data_end"} if case.data_end is not None else set()  # a fact of the data, and no input to vary
+    unused = {name for name, each in parameters_of(case).items() if each.is_fitted}  # facts of the data
     unused |= {"warranty"} if "support_end" in on_in(case) else set()
     if sells(case):
         return unused

@@ -181,7 +181,9 @@ class FaultColumns:
         """Give each distinct cell as text, the empty one too, with its rows."""
         return list(distinct_texts(self.as_text(position)))
 
-    def numbers(self, position: int, whole: bool = False, first_may_be_empty: bool = False) -> Array:
+    def numbers(
+        self, position: int, whole: bool = False, first_may_be_empty: bool = False, signed: bool = False
+    ) -> Array:
         stored, text = self._cells[position]
         if self.roles[position] == "indicator":
             text = pc.replace_substring(pc.replace_substring(pc.utf8_lower(text), "true", "1"), "false", "0")
@@ -193,8 +195,10 @@ class FaultColumns:
         values = np.fmax(values, stored)
         values[0] = 0 if first_may_be_empty and np.isnan(values[0]) else values[0]
         self.refuse_where(np.isnan(values), position, "the cell is empty. Fill it in, with 0 if that is meant.")
-        self.refuse_where(values < 0, position, "{} is negative. Correct it.", values)
-        self.refuse_where(values > (1e12 if whole else _LARGEST), position, "{} is too large. Correct it.", values)
+        self.refuse_where((values < 0) & (not signed), position, "{} is negative. Correct it.", values)
+        self.refuse_where(
+            np.abs(values) > (1e12 if whole else _LARGEST), position, "{} is too large. Correct it.", values
+        )
         if whole:
             self.refuse_where(values % 1 != 0, position, "{} is not a whole number of faults. Correct it.", values)
         return np.asarray(values)

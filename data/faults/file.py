@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.details import class_columns
 from releaseopt.data.faults.fault_columns import LEAST_ROWS, FaultColumns, listed
 from releaseopt.data.faults.file_patterns import is_path, sources_in
 from releaseopt.data.faults.headers import CLOCKS, unit_of_header, words_of
@@ -25,7 +26,8 @@ from releaseopt.data.faults.row_selection import (
 from releaseopt.data.faults.series import failure_faults, interval_faults
 from releaseopt.data.faults.totals import leave_out_totals
 from releaseopt.data.faults.trackers.counting import tracker_faults
-from releaseopt.data.faults.trackers.vocabulary import tracker_role
+from releaseopt.data.faults.trackers.vocabulary import GRADINGS, SEVERITIES, tracker_role
+from releaseopt.data.faults.trackers.vocabulary import plain as plain_text
 from releaseopt.data.tables.reader import open_table
 from releaseopt.data.tables.source import open_source
 from releaseopt.data.tables.table import Dialect, Table
@@ -58,10 +60,26 @@ def _refuse_unknown_columns(columns: FaultColumns) -> NoReturn:
     )
 
 
+def _settle_by(columns: FaultColumns) -> None:
+    """Take `--by severity` for the columns that are named after severities, and keep effort from being the clock."""
+    layout = columns.layout
+    if layout.by and len(layout.by) == 1 and not columns.called(layout.by[0]) and plain_text(layout.by[0]) in GRADINGS:
+        graded = [header for header in columns.headers if SEVERITIES & set(map(plain_text, words_of(header)))]
+        columns.layout = layout = replace(layout, by=graded) if len(graded) > 1 else layout
+    for name in (*(layout.covariates or ()), *filter(None, [layout.effort_column])):
+        position = columns.named(name, "--covariates" if layout.covariates else "--effort-column")
+        columns.roles[position] = "exposure"
+    for position in class_columns(columns):
+        columns.roles[position] = columns.roles[position] if columns.roles[position] == "cumulative" else "faults"
+
+
 def _faults_in(columns: FaultColumns) -> Faults:
+    _settle_by(columns)
     layout = columns.layout
     plain: int | None
-    if layout.count_column:
+    if of_classes := class_columns(columns):
+        plain, total = of_classes[0], None
+    elif layout.count_column:
         plain, total = columns.named(layout.count_column, "--count-column"), None
     elif layout.date_column:
         return tracker_faults(columns, columns.named(layout.date_column, "--date-column"))
@@ -75,7 +93,7 @@ def _faults_in(columns: FaultColumns) -> Faults:
     clock: int | None
     if name := layout.time_column or layout.date_column:
         clock = columns.named(name, "--time-column" if layout.time_column else "--date-column")
-    elif "created" in columns.roles and not layout.count_column and "clock" not in columns.roles:
+    elif "created" in columns.roles and not (layout.count_column or of_classes) and "clock" not in columns.roles:
         created = columns.having("created", "--date-column")
         assert created is not None
         if is_counted:
@@ -86,6 +104,11 @@ def _faults_in(columns: FaultColumns) -> Faults:
         return tracker_faults(columns, columns.roles.index("created"))
     else:
         clock = _first_of(columns, CLOCKS, "--time-column")
+    if is_counted and layout.by and not of_classes:
+        columns.fail(
+            f"each row counts faults, so --by takes the columns that count each class, as in --by critical,minor. "
+            f"The columns are {listed(columns.headers)}."
+        )
     if is_counted:
         apply_conditions(columns)
         return interval_faults(columns, clock, plain, total)
@@ -138,6 +161,8 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     title = ("The rows above the header hold numbers, but were taken for a title.",) if columns.table.above else ()
     notes = (*title, *columns.table.notes, *columns.notes, *faults.notes, *columns.cautions)
     description = f"{size}, {faults.description}"
+    if faults.classes:
+        notes += (f"Classes: {listed([f'{name} ({own.sum():,.0f})' for name, own in faults.classes.items()])}.",)
     return replace(
         faults, description=description, notes=notes, cautions=tuple(columns.cautions), **name_and_hash(sources)
     )
@@ -175,6 +200,10 @@ def read_faults(
     release: str | None = None,
     weekend: str | None = None,
     holidays: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
+    effort_column: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    resolved_column: str | None = None,
 ) -> Faults:
     """Read a file, a DataFrame or the bundled name `tandem`. The result's `description` says how.
 
@@ -191,10 +220,13 @@ def read_faults(
     - `sheet`, `encoding`, and `decimal`, which is "point" or "comma".
     - `where`: conditions that a row must meet, such as `["Priority!=Low"]`. `release`: the affected version.
     - `all_rows`: whether to count a tracker's stories, duplicates and rejected reports too.
+    - `by`: the column of each fault's class, or the columns that count each class.
+    - `effort_column`, or else `covariates`: the columns that say how hard each interval was tested.
+    - `resolved_column`: the day of each bug's fix, or "none".
     """
     layout = Layout(
         *(time_column, count_column, date_column, cumulative, lengths, period, date_order, first_day, end, where),
-        *(all_rows, release, weekend, holidays),
+        *(all_rows, release, weekend, holidays, by, effort_column, covariates, resolved_column),
     )
     return read_layout(source, layout, Dialect(sheet, encoding, decimal, separator))
 

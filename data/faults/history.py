@@ -1,6 +1,8 @@
 """A fault history, whatever layout it was read from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,28 @@ from releaseopt.data.faults.calendars import Calendar
 from releaseopt.data.wording import figure
 
 _ROWS_AT_EACH_END = 5
+
+
+class Fixes(NamedTuple):
+    """When each bug was reported and resolved. An open one is resolved at infinity."""
+
+    reported: Array
+    resolved: Array
+    classes: Array | None
+
+    def of(self, name: str) -> "Fixes":
+        own = np.asarray(self.classes == name)
+        return Fixes(self.reported[own], self.resolved[own], None)
+
+    def open_at(self, time: float) -> int:
+        return int(np.sum((self.reported <= time) & (self.resolved > time)))
+
+    def resolved_by(self, time: float) -> int:
+        return int(np.sum(self.resolved <= time))
+
+    def time_open(self, time: float) -> float:
+        """Give the time for which the bugs had been open by then, added up."""
+        return float(np.maximum(np.minimum(self.resolved, time) - self.reported, 0).sum())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +55,12 @@ class Faults(Shown):
     file: str | None = None  # the name of the file, and the hash of its bytes
     sha256: str | None = None
     cautions: tuple[str, ...] = ()  # those of the notes that speak against any plan
+    classes: dict[str, Array] = field(default_factory=dict)  # the faults of each class in each row
+    fixes: Fixes | None = None
+    effort: Array | None = None  # spent in each row
+    covariates: dict[str, Array] = field(default_factory=dict)
+    past: tuple["Faults", ...] = ()  # the earlier releases in the same export
+    release: str | None = None
 
     @property
     def total(self) -> int:
@@ -59,7 +89,27 @@ class Faults(Shown):
         return Card(title, [[clock, "found", "in all"], *rows], [read, *self.notes], numbers=(0, 1, 2))
 
     def first(self, rows: int) -> "Faults":
-        return replace(self, times=self.times[:rows], counts=self.counts[:rows], hits=self.hits[:rows])
+        return self.of_rows(slice(rows))
+
+    def of_rows(self, rows: slice | Array) -> "Faults":
+        def taken(columns: dict[str, Array]) -> dict[str, Array]:
+            return {name: values[rows] for name, values in columns.items()}
+
+        history = replace(self, times=self.times[rows], counts=self.counts[rows], hits=self.hits[rows])
+        effort = None if self.effort is None else self.effort[rows]
+        return replace(history, classes=taken(self.classes), effort=effort, covariates=taken(self.covariates))
+
+    def until(self, time: float) -> "Faults":
+        """Give the history with one more row, in which nothing was found. Its effort is not known, so none may be."""
+        longer = {name: np.append(values, 0) for name, values in self.classes.items()}
+        counts, hits = np.append(self.counts, 0), np.append(self.hits, 0)
+        return replace(self, times=np.append(self.times, time), counts=counts, hits=hits, classes=longer)
+
+    def of_classes(self, names: Iterable[str]) -> "Faults":
+        """Give the history of some classes together."""
+        found, has_hits = np.sum([self.classes[name] for name in names], axis=0), self.hits.any()
+        counts, hits = (0 * found, found) if has_hits else (found, 0 * found)
+        return replace(self, counts=counts, hits=hits, classes={}, fixes=None, past=())
 
     def counted(self, most: int) -> "Faults":
         """Give the history as counts alone, in about `most` intervals at most."""
@@ -72,4 +122,6 @@ class Faults(Shown):
             times = self.times[np.concatenate([by_faults, by_clock])]
         times = np.unique(times[times > 0])
         counts = np.diff(cumulative[np.searchsorted(self.times, times, side="right") - 1], prepend=0)
-        return replace(self, times=times, counts=counts, hits=np.zeros(len(times)))
+        return replace(
+            self, times=times, counts=counts, hits=np.zeros(len(times)), classes={}, effort=None, covariates={}
+        )

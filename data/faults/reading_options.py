@@ -37,11 +37,21 @@ class Layout:
     release: str | None = None
     weekend: str | None = None
     holidays: Sequence[str] | None = None
+    by: Sequence[str] | None = None
+    effort_column: str | None = None
+    covariates: Sequence[str] | None = None
+    resolved_column: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("where", "holidays"):
             if isinstance(getattr(self, name), str | date):
                 object.__setattr__(self, name, [getattr(self, name)])
+        for name in ("by", "covariates"):
+            given = getattr(self, name) or ()
+            listed = (each for text in ([given] if isinstance(given, str) else given) for each in str(text).split(","))
+            object.__setattr__(self, name, list(dict.fromkeys(filter(None, map(str.strip, listed)))) or None)
+        if self.effort_column and self.covariates:
+            raise InputError("--effort-column and --covariates each give the exposure. Keep one.")
         if (self.weekend or self.holidays) and self.period != "workday":
             raise InputError("--weekend and --holidays say which days are working days. Give --period workday too.")
         if self.period not in PERIODS:
@@ -58,7 +68,8 @@ class Layout:
         return calendar_from(first_day, period, self.weekend, self.holidays, self.date_order)
 
     def names(self, header: str) -> bool:
-        named = (self.time_column, self.count_column, self.date_column)
+        named = [self.time_column, self.count_column, self.date_column, self.effort_column, self.resolved_column]
+        named += [*(self.by or ()), *(self.covariates or ())]
         return header.strip().casefold() in [name.strip().casefold() for name in named if name]
 
     def recognises(self, header: str) -> bool:

@@ -1,5 +1,6 @@
 """Counts per interval and times of failures, from the columns that hold them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,13 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.details import (
+    class_columns,
+    class_name,
+    class_of_each_row,
+    counts_by_class,
+    exposure_columns,
+)
 from releaseopt.data.faults.fault_columns import FaultColumns, listed
 from releaseopt.data.faults.headers import words_of
 from releaseopt.data.faults.history import Faults
@@ -113,10 +121,11 @@ def _is_dated(columns: FaultColumns, clock: int) -> bool:
     return False
 
 
-def _on_the_calendar(
-    columns: FaultColumns, times: Array, counts: Array, hits: Array, notes: list[str]
-) -> tuple[Array, Array, Array]:
-    """Leave out the rows before --first-day, and add a row of days off to the working day before it."""
+def _on_the_calendar(columns: FaultColumns, times: Array, notes: list[str]) -> tuple[Array, Callable[[Array], Array]]:
+    """Leave out the rows before --first-day, and add a row of days off to the working day before it.
+
+    Gives the new ends, and a function that sums a column's values likewise.
+    """
     inside = times > 0
     if not inside.any():
         columns.fail("every interval ends before --first-day. Correct it.")
@@ -124,7 +133,7 @@ def _on_the_calendar(
         notes.append(f"Left out {np.sum(~inside):,} of {len(times):,} rows, which end before --first-day.")
     columns.keep(inside & (np.diff(times, prepend=-np.inf) > 0))
     ends, rows = np.unique(times[inside], return_inverse=True)
-    return ends, np.bincount(rows, counts[inside]), np.bincount(rows, hits[inside])
+    return ends, lambda values: np.bincount(rows, values[inside])
 
 
 def interval_faults(columns: FaultColumns, clock: int | None, plain: int | None, total: int | None) -> Faults:
@@ -145,10 +154,23 @@ def interval_faults(columns: FaultColumns, clock: int | None, plain: int | None,
             lengths = is_pysrat or columns.roles[clock] in ("length", "between")
         times, unit = (_times(columns, clock, lengths, "indicator" in columns.roles), columns.unit(clock))
         how = f"interval {'lengths' if lengths else 'ends'} from {headers[clock]}"
-    counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
-    hits = _hits(columns, 0)
+    by_class = {class_name(headers[n]): _counts(columns, n, None, False) for n in class_columns(columns)}
+    classes = {name: own for name, (own, _) in by_class.items()}
+    if classes:
+        counts, counted = np.sum(list(classes.values()), axis=0), "; ".join(how for _, how in by_class.values())
+    else:
+        counts, counted = _counts(columns, plain, total, is_pysrat and bool(lengths))
+    hits, exposures = _hits(columns, 0), exposure_columns(columns)
     if calendar is not None:
-        times, counts, hits = _on_the_calendar(columns, times, counts, hits, notes)
+        times, summed = _on_the_calendar(columns, times, notes)
+        counts, hits = summed(counts), summed(hits)
+        classes, exposures = ({name: summed(each) for name, each in some.items()} for some in (classes, exposures))
+    effort = next(iter(exposures.values())) if layout.effort_column else None
+    if effort is not None:
+        text = "{} fault(s) were found with no effort. Correct it, or join the row to the one before."
+        columns.refuse_where((effort == 0) & (counts > 0), columns.named(str(layout.effort_column), ""), text, counts)
+    if (classes or exposures) and hits.any():
+        columns.fail("classes, effort and covariates need counts in intervals, and this has failure times. Count them.")
     spans = np.diff(times, prepend=0)
     text = "{} fault(s) in an interval of no length. A time is the end of its interval, and testing starts at 0."
     columns.refuse_where((spans == 0) & (counts > 0), clock or 0, text, counts)
@@ -158,7 +180,8 @@ def interval_faults(columns: FaultColumns, clock: int | None, plain: int | None,
         notes.append(f"Testing starts at 0, so the first interval is {spans[0]:g} long and the others {spans[1]:g}.")
     kept = (spans > 0) | (hits > 0)
     description = ", ".join(filter(None, (counted, how)))
-    return _until(Faults(times[kept], counts[kept], hits[kept], description, unit, tuple(notes), calendar), end)
+    faults = Faults(times, counts, hits, description, unit, tuple(notes), calendar, classes=classes, effort=effort)
+    return _until(replace(faults, covariates=exposures if layout.covariates else {}).of_rows(kept), end)
 
 
 def failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Faults:
@@ -175,7 +198,11 @@ def failure_faults(columns: FaultColumns, clock: int, between: int | None) -> Fa
         )
         columns.refuse_where(np.abs(steps - expected) > 1e-3 * times + 1e-2 * steps.mean(), clock, text, steps, gaps)
     how = f"{'times between failures' if lengths else 'failure times'} from {header}"
-    return _until(Faults(times, np.zeros(len(times)), hits, how, columns.unit(clock)), columns.layout.end)
+    if columns.layout.effort_column or columns.layout.covariates:
+        columns.fail("effort and covariates need counts in intervals, and this has failure times. Count them.")
+    classes = counts_by_class(class_of_each_row(columns), np.arange(len(times)), len(times), hits)
+    faults = Faults(times, np.zeros(len(times)), hits, how, columns.unit(clock), classes=classes)
+    return _until(faults, columns.layout.end)
 
 
 def _until(faults: Faults, end: Any) -> Faults:
@@ -195,6 +222,6 @@ def _until(faults: Faults, end: Any) -> Faults:
             return faults
     if time == faults.end:
         return faults
-    return replace(
-        faults, times=np.append(faults.times, time), counts=np.append(faults.counts, 0), hits=np.append(faults.hits, 0)
-    )
+    if faults.effort is not None or faults.covariates:
+        raise InputError(f"--end is after the last row, at {faults.end:g}, and the effort since is unknown. Add a row.")
+    return faults.until(time)

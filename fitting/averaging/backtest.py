@@ -1,6 +1,6 @@
 """A history replayed: what would have been forecast at earlier times, beside what came."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,8 +29,7 @@ def _until(faults: Faults, share: float) -> Faults:
     known = faults.first(int(rows_by(faults, np.array(share))))
     if len(known.times) and known.end >= share * faults.end * (1 - 1e-9):
         return known
-    times = np.append(known.times, share * faults.end)
-    return replace(known, times=times, counts=np.append(known.counts, 0), hits=np.append(known.hits, 0))
+    return known.until(share * faults.end)
 
 
 def backtest(faults: Faults, level: float) -> list[Replay]:

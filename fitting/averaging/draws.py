@@ -1,5 +1,7 @@
 """The growth curves that a fault history leaves possible, for a study of risk."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from releaseopt.cases.case import Case
@@ -8,8 +10,10 @@ from releaseopt.data.arrays import Array
 from releaseopt.fitting.averaging.posterior import posterior
 from releaseopt.fitting.bootstrap import refitted_draws
 from releaseopt.fitting.calibrate import Calibration
+from releaseopt.fitting.classes import drawn_shares
 from releaseopt.model.growth.curve import AVERAGE
-from releaseopt.model.parameters.columns import Columns
+from releaseopt.model.parameters.columns import Columns, take
+from releaseopt.model.parameters.parameter import member_name
 from releaseopt.model.parameters.schema import plain_word
 
 
@@ -26,11 +30,28 @@ def like_a_draw(done: Calibration) -> Case:
 
 def possible_curves(done: Calibration, draws: int, seed: int) -> tuple[Columns, Array]:
     """Give the growth parameters of each draw, and which draws give a curve that a plan could rest on."""
-    if not curve_is_unknown(done):
+    is_unknown = curve_is_unknown(done)
+    if not done.groups:
+        return _of_one_curve(done, is_unknown, draws, seed)
+    columns, usable = {}, np.ones(draws, dtype=bool)
+    for number, (group, own) in enumerate(done.groups.items()):
+        growth, grows = _of_one_curve(replace(own, case=done.case), is_unknown, draws, seed + number)
+        # Sorting pairs the groups' kinds of curve, so that the draws need few models.
+        order = np.argsort(growth["curve"], kind="stable")
+        growth, usable = take(growth, order), usable & grows[order]
+        for name, share in drawn_shares(done.faults, group, draws, seed + number).items():
+            shared = growth | {"initial_faults": growth["initial_faults"] * share}
+            columns |= {member_name(key, name): values for key, values in shared.items()}
+        columns.setdefault("curve", growth["curve"])
+    return columns, usable
+
+
+def _of_one_curve(done: Calibration, is_unknown: bool, draws: int, seed: int) -> tuple[Columns, Array]:
+    if not is_unknown:
         return refitted_draws(done, draws, seed)
     kept = 1 - done.error_generation
     distribution = done.posterior or posterior(
-        done.faults, min(done.fits[0].process.efficiency / kept, 1), done.error_generation
+        done.fitted_to, min(done.fits[0].process.efficiency / kept, 1), done.error_generation
     )
     columns = distribution.draws(draws, seed).columns()
     return {name: values.astype(float) for name, values in columns.items()}, np.ones(draws, dtype=bool)

@@ -1,10 +1,13 @@
 """A case that plans on all the curves at once."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from releaseopt.cases.case import Case
+from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.fitting.averaging.mean_curve import mean_formula
 from releaseopt.fitting.averaging.posterior import Posterior
@@ -17,8 +20,8 @@ _IN_THE_TAIL = 50  # draws beyond the quantile, at least
 _SUREST = 0.999
 
 
-def averaged(case: Case, distribution: Posterior, confidence: float) -> Case:
-    """Give the case with the posterior's average as its curve.
+def averaged(case: Case, distribution: Posterior, confidence: float) -> dict[str, Any]:
+    """Give the growth parameters that make the posterior's average the case's curve.
 
     The seed is fixed, so the same data give the same plan.
     """
@@ -45,5 +48,11 @@ def averaged(case: Case, distribution: Posterior, confidence: float) -> Case:
         end=distribution.end,
         efficiency=k,
     )
-    values = dict.fromkeys(GROWTH_NAMES) | {"curve": growth, "initial_faults": total}
-    return case.replace(**values, release_time_min=max(case.release_time_min or 0, distribution.end))
+    return dict.fromkeys(GROWTH_NAMES) | {"curve": growth, "initial_faults": total}
+
+
+def with_uncertain_share(growth: AveragedCurve, shares: Array, name: str) -> AveragedCurve:
+    """Give a group's average for one class, whose share of the faults differs from draw to draw."""
+    rows = np.frombuffer(growth.draws).reshape(4, -1).copy()
+    rows[1] *= np.resize(shares / shares.mean(), rows.shape[1])
+    return replace(growth, name=name, draws=rows.tobytes())

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,12 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.provenance import remember
+from releaseopt.fitting.classes import groups_of
+from releaseopt.fitting.comparison.by_class import class_rows, group_label
 from releaseopt.fitting.comparison.distances import DISTANCES, distances
 from releaseopt.fitting.comparison.goodness import goodness
 from releaseopt.fitting.comparison.prequential import prequential_likelihood
+from releaseopt.fitting.exposure import exposure_fits, has_exposure
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.selection import Curves
 from releaseopt.fitting.trend import laplace
@@ -22,7 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STATISTICS = (*DISTANCES, "prequential_log_likelihood", "test", "test_statistic", "test_df", "p_value")
-_TEXT = ("data_set", "curve", "status", "message", "test")
+_TEXT = ("data_set", "curve", "status", "message", "test", "class", "fitted_with")
+_OF_A_CLASS = ("class", "class_faults", "fitted_with")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Comparison:
     fits: list[Fit]
     method: str
     rows: list[dict[str, Any]]  # one for each fit: its own numbers, then its statistics
+    by_class: list[dict[str, Any]] = field(default_factory=list)  # in their place, if the history is of classes
 
     @property
     def verdicts(self) -> dict[str, Any]:
@@ -44,10 +49,10 @@ def _statistics(faults: Faults, fit: Fit, method: str, refit: bool) -> dict[str,
         )
     if fit.status == "failed":
         return dict.fromkeys(STATISTICS)
-    count = len(fit.names)
+    count = len(fit.names) + len(faults.covariates if fit.clock else ())
     values = [
         *distances(faults.cumulative, fit.expected(faults.times), count).values(),
-        prequential_likelihood(faults, fit, method) if refit else None,
+        prequential_likelihood(faults, fit, method) if refit and not fit.clock else None,
         *goodness(faults, fit.expected, count),
     ]
     return dict(zip(STATISTICS, values, strict=True))
@@ -59,11 +64,39 @@ def compared(faults: Faults, fits: list[Fit], method: str, refit: bool = True) -
     )
 
 
+def comparisons_of(
+    histories: Mapping[Any, Faults], curve: Curves, method: str, *debugging: Any, refit: bool = True
+) -> dict[Any, Comparison]:
+    """Fit and compare the curves on each history, or on each group of its classes.
+
+    `debugging` are the further arguments of `fit_curves`.
+    """
+
+    def of(faults: Faults) -> Comparison:
+        fits = (exposure_fits if has_exposure(faults) else fit_curves)(faults, curve, method, *debugging)
+        return compared(faults, fits, method, refit)
+
+    found = {}
+    for name, faults in histories.items():
+        if not faults.classes:
+            found[name] = of(faults)
+        for group in groups_of(faults) if faults.classes else ():
+            shared = of(faults.of_classes(group))
+            label = f"{name}: {group_label(group)}" if len(histories) > 1 else group_label(group)
+            found[label] = replace(shared, by_class=class_rows(faults, group, shared.fits, shared.rows))
+    return found
+
+
 def frame_of(comparisons: Mapping[Any, Comparison], labelled: bool = True) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [{"data_set": name} | row if labelled else row for name, each in comparisons.items() for row in each.rows]
-    names = [*dict.fromkeys(name for row in rows for name in row if name not in STATISTICS), *STATISTICS]
+    rows = [
+        {"data_set": name} | row if labelled else row
+        for name, each in comparisons.items()
+        for row in each.by_class or each.rows
+    ]
+    last = [*STATISTICS, *(_OF_A_CLASS if any(each.by_class for each in comparisons.values()) else ())]
+    names = [*dict.fromkeys(name for row in rows for name in row if name not in last), *last]
 
     def column(name: str) -> list[Any]:
         cells = [row.get(name) for row in rows]
@@ -115,16 +148,16 @@ def fit(
     Gives a DataFrame with a row per curve, best first. Its `attrs` hold `laplace` and `cautions`. For a list or dict,
     the first column is `data_set`, and each of the `attrs` is a dict by data set. `prequential` adds
     `prequential_log_likelihood`, whose refits can double the time.
+
+    A history with classes gives a row for each `class` and curve, and its statistics are those of the classes that it
+    was `fitted_with`. One with effort or covariates adds `calendar_aic`, and `beta[NAME]` with its interval.
     """
     several = _several(faults)
     histories = {name: _read(name, each) for name, each in several.items()} if several else {"": as_faults(faults)}
-    found = {
-        name: compared(each, fit_curves(each, curve, method, fix_probability, error_generation), method, prequential)
-        for name, each in histories.items()
-    }
+    found = comparisons_of(histories, curve, method, fix_probability, error_generation, refit=prequential)
     frame, verdicts = frame_of(found, bool(several)), {name: each.verdicts for name, each in found.items()}
     by_kind = {kind: {name: each[kind] for name, each in verdicts.items()} for kind in ("laplace", "cautions")}
     if not prequential:
         del frame["prequential_log_likelihood"]
-    frame.attrs = by_kind if several else verdicts[""]
+    frame.attrs = by_kind if several or len(found) > 1 else next(iter(verdicts.values()))
     return remember(frame, "fit", found, fits=[each.rank for one in found.values() for each in one.fits])

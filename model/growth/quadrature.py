@@ -119,7 +119,7 @@ def _nodes_needed(numbers: Columns, structure: Structure, p: Array) -> Array:
     hazards = _HAZARDS[:, None] / np.where(_HAZARDS[:, None] > 1, efficiency(m), 1)
     time = np.nan_to_num(structure.growth.time_at_hazard(m, hazards), posinf=1e250)
     time = np.minimum(time, 1e250)
-    if "test_effort" not in structure.terms:
+    if not {"test_effort", "clock_at_data_end"} & set(structure.terms):
         time = np.clip(time, m.release_time_min, m.release_time_max)
     parts = [discounted_fall(m, *stretch) for stretch in _stretches(m, time)]
 

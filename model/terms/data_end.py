@@ -1,15 +1,23 @@
-"""Testing up to a time t₀ is past. A fit sets it, so that effort and the count of open faults apply from there."""
+"""Testing up to a time t₀ is past. A fit sets it, so that effort and the count of open faults apply from there.
+
+A curve that was fitted on exposure has a clock that reads τ₀ at t₀, and that runs with the calendar from there on.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from releaseopt.model.parameters.columns import Columns
-from releaseopt.model.parameters.parameter import NON_NEGATIVE, optional
+from releaseopt.model.parameters.columns import Breach, Columns, each_row
+from releaseopt.model.parameters.parameter import NON_NEGATIVE, POSITIVE, optional
 from releaseopt.model.term import Term
 
 # fmt: off
 PARAMETERS = (
     optional("data_end", "growth", NON_NEGATIVE, "time", "How far testing has got", neutral=0, off_at_zero=True,
-             needs=("test_effort", "fix_rate"), is_fitted=True, latex="t_0", label="end of the fault data"),
+             needs=("test_effort", "fix_rate", "clock_at_data_end"), is_fitted=True, latex="t_0",
+             label="end of the fault data"),
+    optional("clock_at_data_end", "growth", POSITIVE, "time", "The curve's clock at data_end, if the pace has varied",
+             is_fitted=True, latex=r"\tau_0", label="exposure so far"),
 )
 # fmt: on
 
@@ -18,4 +26,9 @@ def implied(values: Columns) -> Columns:
     return {"release_time_min": np.fmax(values["release_time_min"], values["data_end"])}
 
 
-TERM = Term(parameters=PARAMETERS, implied=implied)
+def rules(values: Columns) -> Iterator[Breach]:
+    is_alone = ~np.isnan(values["clock_at_data_end"]) & ~(values["data_end"] > 0)
+    yield from each_row(is_alone, "clock_at_data_end", "it needs data_end, the time at which it is read. Give that.")
+
+
+TERM = Term(parameters=PARAMETERS, implied=implied, rules=rules)

@@ -11,7 +11,7 @@ import numpy as np
 
 from releaseopt.model.algebra import Expr, pyo
 from releaseopt.model.classes import classes_of, define_total, with_own
-from releaseopt.model.faults import pace
+from releaseopt.model.faults import pace, past_pace
 from releaseopt.model.parameters.columns import Breach, Columns, each_row
 from releaseopt.model.parameters.parameter import NON_NEGATIVE, POSITIVE, optional
 from releaseopt.model.structure import is_on
@@ -43,14 +43,12 @@ def _open_faults(m: Model, nodes: int) -> Expr:
     if not is_on(m, "fix_rate"):
         return 0
     T, start, types = m.release_time, m.data_end, m.fault_process.types
-    since = sum(unfixed_failures(each, T - start, start, pace(each), nodes) for each in types)
     if is_on(m, "open_at_data_end"):
-        return m.open_at_data_end * pyo.exp(-m.fix_rate * (T - start)) + since
-    if not is_on(m, "data_end"):
-        return since
-    return (
-        sum(unfixed_failures(each, start, 0, 1, nodes) for each in types) * pyo.exp(-m.fix_rate * (T - start)) + since
-    )
+        before = m.open_at_data_end
+    else:
+        before = sum(unfixed_failures(each, start, 0, past_pace(each), nodes) for each in types if is_on(m, "data_end"))
+    since = sum(unfixed_failures(each, T - start, past_pace(each) * start, pace(each), nodes) for each in types)
+    return before * pyo.exp(-m.fix_rate * (T - start)) + since
 
 
 def components(m: Model) -> None:

@@ -38,7 +38,7 @@ from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
-from releaseopt.solvers.run import solve_case
+from releaseopt.solvers.run import advised
 from releaseopt.studies.frontier import POINTS, chosen_measure, frontier_table
 from releaseopt.studies.landscape import Landscape, landscape
 from releaseopt.studies.outputs import left_out
@@ -182,7 +182,7 @@ def report(
 
     The studies' many solves use the quickest solver. The plan itself is the chosen solver's.
     """
-    plan = solve_case(case, settings)
+    plan = advised(case, settings)
     if plan.status == "invalid":
         raise InputError(plan.message)
     quick = Settings(quick_solver(case), time_unit=case.time_unit)
@@ -206,7 +206,7 @@ def report(
     if is_advice:
         sections["plan"] = _plan_sections(case, plan, land, quick, workers)
     if done:
-        sections["fit"] = _fit_section(case, done.faults, done.fits, done.method)
+        sections["fit"] = _fit_section(case, done.fitted_to, done.fits, done.method)
     if done and found:
         sentences = [text for text in risk_words.risk_sentences(case, found) if text not in done.cautions]
         sections["risk"] = {

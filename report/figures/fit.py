@@ -44,7 +44,7 @@ def _draw_curves(panel: Any, found: Comparison, shown: list[Fit]) -> None:
         else:
             name = f"{len(shown) - _CURVES_NAMED} more" if number == _CURVES_NAMED else None
             panel.plot(times, means, color=GREY, alpha=0.45, linewidth=0.6, label=name)
-    if shown and (ends := band(shown[0], times)) is not None:
+    if shown and not shown[0].clock and (ends := band(shown[0], times)) is not None:
         name = label(f"95% band of {value_in_words(shown[0].curve)}")
         panel.fill_between(times, *ends, color=BLUE, alpha=0.13, linewidth=0, label=name)
         top = max(top, 1.03 * ends[1][-1])

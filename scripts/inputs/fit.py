@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from releaseopt.fitting.comparison.fit_table import Comparison
 
 _MOST_PLOTTED = 12
+_SHARING = "A class has a curve of its own only if it has 20 faults or more, and its share of them changes with time."
 
 
 def _say_comparisons(found: dict[str, "Comparison"]) -> None:
@@ -41,13 +42,19 @@ def _say_comparisons(found: dict[str, "Comparison"]) -> None:
         ]
         verdicts = each.verdicts
         say(*wrapped([fit_tables.trend_sentence(verdicts["laplace"]), fit_tables.goodness_sentence(each), *remarks]))
+        say(*wrapped(fit_tables.exposure_sentences(each)))
         note(*wrapped([f"{name}: {caution}" if len(found) > 1 else caution for caution in verdicts["cautions"]]))
+    if rows := fit_tables.class_table(found):
+        say("")
+        say_tables([rows])
+        apart = "" if len(found) > 1 else " None does here, so all share one."
+        say(*wrapped([f"{_SHARING}{apart}"]))
 
 
 def _as_json(found: "Comparison") -> dict[str, Any]:
     faults = found.faults
     about = {"read_as": faults.description, "faults": faults.total, "end": faults.end, "method": found.method}
-    return about | found.verdicts | {"fits": found.rows}
+    return about | found.verdicts | {"fits": found.by_class or found.rows}
 
 
 def _write(found: dict[str, "Comparison"], out: Path, bom: bool) -> None:
@@ -85,8 +92,7 @@ def command(
     layout: LayoutOptions,
 ) -> None:
     """Fit growth curves to fault data, as if debugging were perfect, and compare them."""
-    from releaseopt.fitting.comparison.fit_table import compared, data_set_names
-    from releaseopt.fitting.fit import fit_curves
+    from releaseopt.fitting.comparison.fit_table import comparisons_of, data_set_names
     from releaseopt.fitting.selection import curves_in
 
     inputs = [Path(each).expanduser() for each in sources]
@@ -94,7 +100,7 @@ def command(
     _check_outputs(inputs, len(sources), out, plot)
     own = curves_in(extend)
     histories = dict(zip(data_set_names(sources), map(layout.read, sources), strict=True))
-    found = {name: compared(each, fit_curves(each, curve, method, own=own), method) for name, each in histories.items()}
+    found = comparisons_of(histories, curve, method, 1.0, 0.0, own)
     if not as_json:
         _say_comparisons(found)
     elif len(found) == 1:

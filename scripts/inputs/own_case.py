@@ -1,19 +1,22 @@
 """The short case that `releaseopt init` writes from a team's faults and costs."""
 
 import os
+import re
 import sys
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from typer import Option
 
-from releaseopt.cases.case import Case, parameters_of
+from releaseopt.cases.case import Case, parameters_of, parts_of
 from releaseopt.cases.case_file import ALL_SECTIONS, case_from
-from releaseopt.cases.case_template import Line, short_toml
+from releaseopt.cases.case_template import Line, short_toml, toml_key
 from releaseopt.cases.deadlines import DATED, as_day, with_dates_as_times
 from releaseopt.cases.team.fault_section import FITTED, SECTION, reading_options
+from releaseopt.cases.team.fixing import lacking_values
 from releaseopt.cases.team.units import RUNNING, length_in, per_year, rate_in
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file_patterns import BUNDLED
@@ -22,8 +25,10 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.data.files import write_text
 from releaseopt.data.tables.table import Dialect
 from releaseopt.model.growth.names import GROWTH_NAMES
-from releaseopt.model.parameters.parameter import UNLIMITED
+from releaseopt.model.parameters.parameter import UNLIMITED, member_name, split_member
+from releaseopt.model.parameters.parts import Parts
 from releaseopt.model.parameters.schema import LABELS, find_name, plain_word
+from releaseopt.model.structure import CLASSES
 from releaseopt.report.words import money, span
 from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.groups import was_typed
@@ -34,7 +39,7 @@ from releaseopt.scripts.printing import note
 _QUESTIONS = {
     "testing_cost": "What does testing cost per {unit}?",
     "test_fix_cost": "What does it cost to fix a fault that is found in test?",
-    "field_fix_cost": "What does a fault cost if users find it?",
+    "field_fix_cost": "What does a fault{kind} cost if users find it?",
 }
 
 
@@ -50,7 +55,12 @@ class CostOptions:
         str | None, Option(metavar="MONEY", help="The cost of testing per unit of the data's time, or as 18000/week.")
     ] = None
     test_fix_cost: Annotated[str | None, Option(metavar="MONEY", help="The cost of a fault found in test.")] = None
-    field_fix_cost: Annotated[str | None, Option(metavar="MONEY", help="The cost of a fault that users find.")] = None
+    field_fix_cost: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[CLASS=]MONEY", help="The cost of a fault that users find. With --by, repeat it for each class."
+        ),
+    ] = None
     field_time: Annotated[
         str | None,
         Option(metavar="TIME", help="How long field failures count, such as 26 or 2years. A year by default."),
@@ -69,14 +79,24 @@ class CostOptions:
     def missing(self) -> list[str]:
         return [name for name in _QUESTIONS if getattr(self, name) is None]
 
-    def cost(self, name: str, unit: str) -> float:
+    @property
+    def field_costs(self) -> dict[str, str]:
+        """The field costs as they were typed, by class. That of any other class is under ""."""
+        listed = (
+            each for text in self.field_fix_cost or () for each in re.split(r",\s*(?=[^,=]*[^\W\d][^,=]*=)", text)
+        )
+        return {name.strip().casefold(): cost for name, _, cost in (each.rpartition("=") for each in listed)}
+
+    def cost(self, name: str, unit: str, of_class: str = "") -> float:
+        if name == "field_fix_cost":
+            return flag_value(_flag(name), self.field_costs[of_class.casefold()], may_be_zero=True)
         if name == "testing_cost":
             return flag_value(_flag(name), getattr(self, name), lambda text: rate_in(text, unit))
         return flag_value(_flag(name), getattr(self, name), may_be_zero=True)
 
     @property
     def label(self) -> str:
-        typed = "".join(getattr(self, name) for name in _QUESTIONS)
+        typed = "".join([self.testing_cost or "", self.test_fix_cost or "", *self.field_costs.values()])
         signs = [sign for sign in "$€£¥" if sign in typed]
         if len(signs) > 1:
             raise InputError(f"The costs are in {' and '.join(signs)}. Give them in one currency.")
@@ -90,15 +110,30 @@ def _answer(question: str) -> str:
     return line.strip()
 
 
-def _asked(costs: CostOptions, unit: str) -> CostOptions:
-    while costs.missing:
-        name = costs.missing[0]
-        answered = replace(costs, **{name: _answer(_QUESTIONS[name].format(unit=unit))})  # type: ignore[arg-type]
-        try:
-            answered.cost(name, unit)
-            costs = answered
-        except InputError as error:
-            note(str(error))
+def _is_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+
+def _asked(costs: CostOptions, unit: str, classes: Collection[str]) -> CostOptions:
+    """Ask for each cost that is missing, until the answer is a number."""
+    for name in costs.field_costs.keys() - {"", *(each.casefold() for each in classes)}:
+        remedy = f"The classes are {', '.join(classes)}." if classes else "Split the faults into classes with --by."
+        raise InputError(f"--field-fix-cost names the class {name}, and no fault is of it. {remedy}")
+    unpriced = [] if "" in costs.field_costs else [each for each in classes if each.casefold() not in costs.field_costs]
+    if unpriced and not _is_terminal():
+        raise InputError(f"No field cost is given for {', '.join(unpriced)}. Add --field-fix-cost {unpriced[0]}=MONEY.")
+    questions = [(name, "") for name in costs.missing if not (classes and name == "field_fix_cost")]
+    for name, of_class in [*questions, *(("field_fix_cost", each) for each in unpriced)]:
+        while True:
+            answer: Any = _answer(_QUESTIONS[name].format(unit=unit, kind=of_class and f" of the class {of_class}"))
+            if name == "field_fix_cost":
+                answer = [*(costs.field_fix_cost or ()), f"{of_class}={answer}"]
+            try:
+                (answered := replace(costs, **{name: answer})).cost(name, unit, of_class)
+                break
+            except InputError as error:
+                note(str(error))
+        costs = answered
     return costs
 
 
@@ -126,8 +161,9 @@ def _cost_lines(costs: CostOptions, unit: str) -> dict[str, Line]:
         "testing_cost_rate": Line(costs.cost("testing_cost", unit), f"per {unit} of testing"),
         "testing_cost_form": Line("flat", "so nothing multiplies that rate"),
         "test_fix_cost": Line(costs.cost("test_fix_cost", unit), "per fault found in test"),
-        "warranty_fix_cost": Line(costs.cost("field_fix_cost", unit), "per fault that users find"),
     }
+    if "" in costs.field_costs:
+        lines["warranty_fix_cost"] = Line(costs.cost("field_fix_cost", unit), "per fault that users find")
     if costs.max_unreliability is not None:
         share = number_of(costs.max_unreliability, "--max-unreliability")
         lines["max_unreliability"] = Line(share, "the most that may be left, as a share of all faults")
@@ -169,16 +205,24 @@ def fault_lines(path: Path, data: FaultOptions) -> dict[str, Line]:
 def _summary(case: Case, field_time: Line) -> str:
     assert case.testing_cost_rate is not None and case.test_fix_cost is not None
     length = "ever" if isinstance(case.warranty, str) else span(case.warranty, case)
+    by_class = (
+        f"{money(getattr(case, f'warranty_fix_cost[{name}]'), case)} for {name}" for name in parts_of(case).names
+    )
+    field = (
+        f"in the field {', '.join(by_class)}"
+        if parts_of(case)
+        else f"{money(case.warranty_fix_cost, case)} in the field"
+    )
     return (
         f"Testing costs {money(case.testing_cost_rate, case)} per {case.time_unit}. A fault costs "
-        f"{money(case.test_fix_cost, case)} in test and {money(case.warranty_fix_cost, case)} in the field.\n"
+        f"{money(case.test_fix_cost, case)} in test and {field}.\n"
         f"Field failures count for {length} ({field_time.comment}). --field-time changes that."
     )
 
 
 def _require_terminal(data: FaultOptions, costs: CostOptions) -> None:
     missing = (["--faults"] if data.faults is None else []) + [_flag(name) for name in costs.missing]
-    if missing and not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+    if missing and not _is_terminal():
         raise InputError(
             f"A case of your own numbers also needs {', '.join(missing)}. "
             f"Give {'it' if len(missing) == 1 else 'them'}, or run this in a terminal to be asked."
@@ -202,7 +246,7 @@ def own_case(
     stated_unit = by_hand.pop("time_unit", costs.time_unit)
     faults = data.read(data.faults or [], stated_unit or "week")
     unit = _unit(faults, stated_unit)
-    costs = _asked(costs, unit.value)
+    costs = _asked(costs, unit.value, faults.classes)
     field_time = _field_time(costs.field_time, faults, unit.value)
     lines = {"name": Line(path.stem), "time_unit": unit} | ({"currency": Line(costs.label)} if costs.label else {})
     lines |= _cost_lines(costs, unit.value) | size.lines()
@@ -210,9 +254,14 @@ def own_case(
     unit_cost = number_of(by_hand.get("unit_cost", "0").lower().replace("none", "0"), "--set unit_cost")
     lines |= market.lines(Dialect(None, data.encoding, data.decimal, data.separator), unit_cost)
 
+    for name in faults.classes:
+        cost = costs.cost("field_fix_cost", unit.value, name if name.casefold() in costs.field_costs else "")
+        lines[member_name("warranty_fix_cost", name)] = Line(cost, f"{faults.classes[name].sum():,.0f} found so far")
     own = [("", name, value) for name, value in (FITTED | {name: line.value for name, line in lines.items()}).items()]
     changes = with_dates_as_times(changes_of(given.changes), faults.calendar)
-    case = case_from([own, changes], "", given.extend or ())
+    parts = Parts(CLASSES, tuple(faults.classes))
+    estimates = [("", *each) for each in lacking_values(faults, by_hand, parts).items()]
+    case = case_from([own, estimates, changes], "", given.extend or (), parts)
     case = case.replace(time_unit=unit.value)
     parameters = parameters_of(case)
     for typed in by_hand:
@@ -225,7 +274,10 @@ def own_case(
     sections = {"": {name: lines[name] for name in LABELS if name in lines}, SECTION: fault_lines(path, data)}
     for section in ALL_SECTIONS:
         members = (name for name in lines if name in parameters and parameters[name].section == section)
-        sections[section] = {name: lines[name] for name in members}
+        sections[section] = {name: lines[name] for name in members if split_member(name)[1] not in parts.names}
+    for part in parts.names:
+        own_lines = {name: line for member, line in lines.items() for name, of in [split_member(member)] if of == part}
+        sections[f"{CLASSES}.{toml_key(part)}"] = own_lines
     write_text(path, short_toml(["A case for releaseopt. A cost or a target that is not named here is off."], sections))
 
 

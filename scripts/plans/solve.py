@@ -20,7 +20,7 @@ from releaseopt.scripts.options import Bom, CaseOptions, Json, Plot, Solver, Sol
 from releaseopt.scripts.printing import note, say, say_json, say_table
 from releaseopt.solvers.cautions.reach import is_out_of_reach
 from releaseopt.solvers.plan import Plan
-from releaseopt.solvers.run import result_fields, solve_case
+from releaseopt.solvers.run import advised, result_fields
 
 if TYPE_CHECKING:
     from releaseopt.fitting.calibrate import Calibration
@@ -124,7 +124,7 @@ def command(
     case, done = data.case(given)
     if schedule:
         _check_schedule(case, schedule, data.inputs(given))
-    plan = solve_case(case, solving.settings(solver, case))
+    plan = advised(case, solving.settings(solver, case))
     if not as_json:
         say_plan(case, plan, done.faults.end if done else None)
         if done:

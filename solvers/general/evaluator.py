@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 import pyomo.environ as pyo
 
-from releaseopt.cases.case import Case, members_of, parts_of
+from releaseopt.cases.case import Case, columns_of, members_of, parts_of
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.columns import Columns, take
@@ -63,6 +63,13 @@ def _evaluators(columns: Columns) -> Iterator[tuple[Array, Callable[[Decisions],
         for served, compiled in models_for(structure, numbers):
             if not isinstance(compiled, InputError):
                 yield index[served], partial(_at, compiled, compiled.program.numbers(take(numbers, served)))
+
+
+def quantities_at(case: Case, decisions: Decisions) -> dict[str, float]:
+    """Evaluate a case's results at given decisions."""
+    with np.errstate(all="ignore"):
+        found = [at(decisions).quantities for _, at in _evaluators(columns_of(case))]
+    return {name: values.item() for each in found for name, values in each.items()}
 
 
 def _used(compiled: CompiledModel, expression: ca.SX) -> set[str]:

@@ -77,10 +77,14 @@ class Scaling:
             start = np.where(stuck, x + offset * sizes, start)
             reach, own, goal_reach, value, slopes = self._reach(start, numbers, sizes)
         if local:
-            if not x[:, self._on_a_clock].all():
-                # A power such as T^1.5 has a slope at T = 0, but no curvature.
-                is_flat = np.isfinite(self._curvatures(x, numbers)[0])
-                held[:, self._on_a_clock] |= (x[:, self._on_a_clock] == 0) & ~is_flat
+            # A power such as T^1.5 has a slope at T = 0, but no curvature.
+            is_zero = (x == 0) & np.isin(np.arange(x.shape[1]), self._on_a_clock)
+            for offset in _OFFSETS if is_zero.any() else ():
+                is_steep = is_zero.copy()
+                is_steep[:, self._on_a_clock] &= ~np.isfinite(self._curvatures(start, numbers)[0])
+                if not is_steep.any():
+                    break
+                held, start = held | is_steep, np.where(is_steep, np.maximum(start, offset * sizes), start)
             low, high = (np.where(held | (program.integers & holds_integers), start, limit) for limit in (low, high))
             # Active-set solvers step onto bounds, where a logarithm has no value; and λ ≤ 1 is no target.
             low = np.where(self._is_positive, np.maximum(low, 1e-9 * sizes), low)

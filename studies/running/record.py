@@ -38,7 +38,9 @@ def _fault_source(fitted: Fitted) -> dict[str, Any]:
     One file gives other histories under other reading options, so the history has a hash of its own.
     """
     faults = fitted.faults
-    history = json.dumps([each.astype(float).tolist() for each in (faults.times, faults.counts, faults.hits)])
+    exposure = [*faults.covariates.values(), *([] if faults.effort is None else [faults.effort])]
+    columns = (faults.times, faults.counts, faults.hits, *faults.classes.values(), *exposure)
+    history = json.dumps([each.astype(float).tolist() for each in columns])
     return {
         "file": faults.file,
         "sha256": faults.sha256,
@@ -97,7 +99,8 @@ def differences(saved: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
     for name, value in (dict.fromkeys(filter(is_member, saved["case"])) | now["case"]).items():
         # A name that is newer than the checkpoint had its default.
         before = saved["case"].get(name, PARAMETERS[name].default if name in PARAMETERS else None)
-        if before != value and name not in LABELS and (name in PARAMETERS or not other_code):
+        is_from_the_data = name in PARAMETERS and PARAMETERS[name].is_fitted and name not in saved["case"]
+        if before != value and not is_from_the_data and name not in LABELS and (name in PARAMETERS or not other_code):
             changed.append(name)
     # Rows that were saved without their schedules cannot give them.
     options = {"schedules": None, "separator": None} | saved["options"]

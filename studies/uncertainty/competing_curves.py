@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from releaseopt.data.errors import InputError
-from releaseopt.fitting.calibrate import Calibration, case_with
+from releaseopt.fitting.calibrate import Calibration, growth_of
 from releaseopt.fitting.fit import Fit
 from releaseopt.solvers.choice import quick_solver
 from releaseopt.solvers.interface import Settings
@@ -31,8 +31,10 @@ def _differs(plan: Plan, other: Plan, names: list[str]) -> bool:
 
 
 def _rival(done: Calibration, fit: Fit) -> CompetingPlan | None:
+    if done.groups:  # each class has its own best curve
+        return None
     try:
-        case = case_with(done.case, done.faults, fit)
+        case = done.case.replace(**growth_of(done.fitted_to, fit))
         return CompetingPlan(
             fit.curve, fit.rank, solve_case(case, Settings(quick_solver(case), time_unit=case.time_unit))
         )

@@ -182,9 +182,10 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
                 f"{moment(by_curves, case.time_unit)}."
             )
         notes += [f"For example: {message}" for message in results["message"][grows & ~solved][:1]]
-    parameters = {name: np.where(grows, values, np.nan) for name, values in growth.items() if name != "curve"}
+    kinds = [name for name in growth if name.partition("[")[0] == "curve"]
+    parameters = {name: np.where(grows, values, np.nan) for name, values in growth.items() if name not in kinds}
     outcomes = {name: results[name] for name in ("status", "message", *outputs)}
-    curves = {} if is_known else {"curve": np.array(NAMES)[growth["curve"].astype(int)]}
+    curves = {} if is_known else {name: np.array(NAMES)[growth[name].astype(int)] for name in kinds}
     return Risk(
         plan=plan,
         curve=AVERAGE if done.posterior else done.fits[0].curve,

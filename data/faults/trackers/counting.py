@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.data.faults.details import class_of_each_row, counts_by_class, with_fixes
 from releaseopt.data.faults.fault_columns import LEAST_ROWS, MOST_ROWS, FaultColumns
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.faults.row_selection import chosen_rows, say_chosen
@@ -80,14 +81,20 @@ def _counted(columns: FaultColumns, position: int, days: Array, first: Any, last
     ends = np.minimum(np.arange(1.0, math.ceil(end - 1e-9) + 1), end)
     if days_off := int(np.sum(~calendar.is_working(days))):
         notes.append(f"{days_off:,} bug(s) from days off count for the next working day.")
-    counts = np.bincount(np.minimum(np.floor(times + 1e-9), len(ends) - 1).astype(int), minlength=len(ends))
+    rows = np.minimum(np.floor(times + 1e-9), len(ends) - 1).astype(int)
+    counts = np.bincount(rows, minlength=len(ends))
+    by_class = counts_by_class(class_of_each_row(columns), rows, len(ends))
     how = f"dates from {columns.headers[position]}, counted per {period} from {first} to {last}"
-    return Faults(ends, counts.astype(float), np.zeros(len(ends)), how, period, tuple(notes), calendar)
+    return Faults(
+        ends, counts.astype(float), np.zeros(len(ends)), how, period, tuple(notes), calendar, classes=by_class
+    )
 
 
 def tracker_faults(columns: FaultColumns, position: int) -> Faults:
     """Count the faults in a table that has a row for each bug, in any order."""
     layout = columns.layout
+    if layout.effort_column or layout.covariates:
+        columns.fail("a row is one bug, and effort or covariates need a row for each interval. Give such a table.")
     every_day, chosen = _one_row_for_each_bug(columns, position)
     say_chosen(columns, chosen)
     columns.keep(chosen)
@@ -111,4 +118,4 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
         faults = finer
     if faults.time_unit != layout.period:
         columns.notes.append(f"The history is too short for {layout.period}s, so it is counted per {faults.time_unit}.")
-    return faults
+    return with_fixes(faults, columns, days, class_of_each_row(columns))

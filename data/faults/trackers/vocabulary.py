@@ -52,6 +52,11 @@ _COLUMNS = {
         "解决结果, 해결책, zustand, statut, situação, stan, stav, állapot, durum, tila, состояние, стан, ステータス,"
         "状態, 状況, 対応状況, 完了理由, 状态, 狀態, 解决方案, 处理结果, 缺陷状态, bug状态, 解決方式, 상태"
     ),
+    "resolved": _words(
+        "resolved, resolved at, resolved on, resolved date, date resolved, resolution date, closed, closed at,"
+        "closed on, closed date, date closed, fixed, fixed on, fixed date, date fixed, cf_last_resolved, resuelta,"
+        "résolu, erledigt, gelöst, risolto, resolvido, дата решения, 解決日, 解决时间"
+    ),
     "severity": _words("severity, bug_severity"),
     "original": _words("dupe_of, dup_id, duplicate of, closed_as_duplicate_of, _links.closed_as_duplicate_of"),
     "address": _words("url, html_url, web_url"),
@@ -99,6 +104,11 @@ OTHER_WORK = _words(
     "product backlog item, support, historia, tarea, subtarea, mejora, épica, aufgabe, unteraufgabe, verbesserung,"
     "récit, tâche, sous-tâche, amélioration, tarefa, história, melhoria, storia, attività, taak, zadanie, podzadanie,"
     "задача, подзадача, история, улучшение, タスク, ストーリー, 任务, 故事, 작업, 스토리"
+)
+GRADINGS = _words("severity, priority, class, type")
+SEVERITIES = _words(
+    "blocker, critical, fatal, severe, serious, major, moderate, normal, minor, trivial, cosmetic, highest, high,"
+    "medium, low, lowest, p0, p1, p2, p3, p4, s1, s2, s3, s4, sev1, sev2, sev3, sev4"
 )
 # GitLab's type for nearly everything, which leaves it to the labels.
 UNTYPED = _words(",issue")
