@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from releaseopt.fitting.calibrate import calibrate
     from releaseopt.fitting.comparison.fit_table import fit
     from releaseopt.fitting.loading import load_case
+    from releaseopt.fitting.stopping.rule import decide
     from releaseopt.model.extensions.fault_types import fault_types
     from releaseopt.model.growth.definition import curve
     from releaseopt.report.notebook.plotting import plot
@@ -49,6 +50,7 @@ __all__ = [
     "calibrate",
     "compare",
     "curve",
+    "decide",
     "fault_types",
     "fit",
     "forecast",
@@ -71,6 +73,7 @@ _HOMES = {
     "build_model": "solvers.modelling",
     "calibrate": "fitting.calibrate",
     "compare": "studies.compare",
+    "decide": "fitting.stopping.rule",
     "fault_types": "model.extensions.fault_types",
     "fit": "fitting.comparison.fit_table",
     "forecast": "fitting.averaging.forecast",

@@ -13,7 +13,6 @@ from releaseopt.cases.case_provenance import Fitted, provenance_of, with_provena
 from releaseopt.cases.deadlines import with_dates_as_times
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import as_faults
-from releaseopt.data.faults.headers import same_unit
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.wording import listed
 from releaseopt.fitting.averaging.planning import averaged, with_uncertain_share
@@ -22,12 +21,12 @@ from releaseopt.fitting.classes import Group, drawn_shares, groups_of, shares_in
 from releaseopt.fitting.diagnostics import Diagnostics, diagnose
 from releaseopt.fitting.exposure import has_exposure, on_recent_exposure
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
-from releaseopt.fitting.placing import at_the_end_of, matched, with_fixing
+from releaseopt.fitting.placing import at_the_end_of, matched, require_compatible, with_fixing
 from releaseopt.fitting.selection import Curves
 from releaseopt.fitting.trend import GROWTH_BELOW, laplace
 from releaseopt.model.growth.curve import AVERAGE, CONFIDENCE, AveragedCurve
 from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES, GROWTH_NAMES, INFINITE_FAILURE
-from releaseopt.model.parameters.parameter import FREE, member_name
+from releaseopt.model.parameters.parameter import member_name
 from releaseopt.model.parameters.schema import plain_word
 
 _SHARE_DRAWS = 8_000
@@ -72,23 +71,6 @@ class Calibration:
                 "If it was set for other data, remove it or set it to none."
             )
         return found
-
-
-def _require_compatible(case: Case, faults: Faults) -> None:
-    if faults.time_unit and not same_unit(faults.time_unit, case.time_unit):
-        raise InputError(
-            f"The faults are timed in {faults.time_unit}s, but the case's time_unit is {case.time_unit}, and nothing "
-            f"is converted. Set time_unit to {faults.time_unit}, with warranty and testing_cost_rate in that unit."
-        )
-    for name in ("release_time", "release_time_max"):
-        value = getattr(case, name)
-        if value not in (None, FREE) and value < faults.end:
-            days = [f" ({faults.calendar.date_at(each)})" if faults.calendar else "" for each in (value, faults.end)]
-            raise InputError(
-                f"{name} is {value:g}{days[0]}, but the fault data go on to {faults.end:g}{days[1]}, "
-                "and a release cannot lie in "
-                f"the past. Raise {name}."
-            )
 
 
 def _require_growth(faults: Faults, fits: list[Fit]) -> None:
@@ -205,7 +187,7 @@ def calibration(
 ) -> Calibration:
     if dates := provenance_of(case).dates:
         case = changed(case, with_dates_as_times(dates, faults.calendar))
-    _require_compatible(case, faults)
+    require_compatible(case, faults)
     probability, generation = (1.0, 0.0) if perfect_debugging else (case.fix_probability, case.error_generation)
     if isinstance(probability, str):
         raise InputError(

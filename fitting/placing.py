@@ -9,12 +9,30 @@ from releaseopt.cases.case import Case, additions_of, changed, members_of, parts
 from releaseopt.cases.case_provenance import provenance_of, with_provenance
 from releaseopt.cases.team.fixing import fixing_values, lacking_values
 from releaseopt.data.errors import InputError
+from releaseopt.data.faults.headers import same_unit
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.wording import listed
 from releaseopt.model.growth.names import GROWTH_NAMES
-from releaseopt.model.parameters.parameter import member_name, split_member
+from releaseopt.model.parameters.parameter import FREE, member_name, split_member
 from releaseopt.model.parameters.schema import find_name
 from releaseopt.model.structure import RELEASES
+
+
+def require_compatible(case: Case, faults: Faults) -> None:
+    if faults.time_unit and not same_unit(faults.time_unit, case.time_unit):
+        raise InputError(
+            f"The faults are timed in {faults.time_unit}s, but the case's time_unit is {case.time_unit}, and nothing "
+            f"is converted. Set time_unit to {faults.time_unit}, with warranty and testing_cost_rate in that unit."
+        )
+    for name in ("release_time", "release_time_max"):
+        value = getattr(case, name)
+        if value not in (None, FREE) and value < faults.end:
+            days = [f" ({faults.calendar.date_at(each)})" if faults.calendar else "" for each in (value, faults.end)]
+            raise InputError(
+                f"{name} is {value:g}{days[0]}, but the fault data go on to {faults.end:g}{days[1]}, "
+                "and a release cannot lie in "
+                f"the past. Raise {name}."
+            )
 
 
 def _renamed(faults: Faults, names: tuple[str, ...]) -> Faults:
@@ -44,6 +62,8 @@ def matched(case: Case, faults: Faults) -> tuple[Case, Faults, list[str]]:
     for member in members_of(case):
         if split_member(member)[0] in ("fix_probability", "error_generation"):
             raise InputError(f"A fit by class holds one p and ε for all. Give {member} outside the classes' tables.")
+    if set(parts.names) == set(faults.classes):
+        return case, faults, []
     faults = _renamed(faults, parts.names)
     new, unseen = [name for name in faults.classes if name not in parts.names], set(parts.names) - set(faults.classes)
     has_own_costs = any(split_member(name)[0] == "warranty_fix_cost" for name in members_of(case))

@@ -15,6 +15,8 @@ class SearchHints:
     share_to_come: Expr = None
     # A Var and an expression for its size, where no one starting value would suit every scenario.
     typical: list[tuple[Any, Expr]] = field(default_factory=list)
+    # Scalar Vars with one limit on their sum, which is also the upper bound of each.
+    share_a_limit: list[Any] = field(default_factory=list)
     # The Vars that span many powers of ten, and so are compared with their bounds in logarithms.
     positive: list[str] = field(default_factory=list)
     # Those of them whose lower bound is only the least value that can be computed.

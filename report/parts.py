@@ -1,8 +1,8 @@
 """A plan's classes or releases, as a table and in words."""
 
 from releaseopt.cases.case import Case, on_in, parts_of
-from releaseopt.model.growth.curve import AVERAGE
 from releaseopt.data.wording import duration, figure, listed
+from releaseopt.model.growth.curve import AVERAGE
 from releaseopt.model.structure import CLASSES, RELEASES
 from releaseopt.solvers.plan import Plan, part_rows
 

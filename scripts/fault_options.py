@@ -28,6 +28,10 @@ FaultFile = Annotated[
     list[str] | None,
     Option(metavar="FILE", help=f"Fit the growth curve. {FAULTS_HELP} Repeat it, or quote a pattern, to join files."),
 ]
+Past = Annotated[
+    list[str] | None,
+    Option(metavar="FILE|none", help="The faults of an earlier release. Repeatable. --release finds them by itself."),
+]
 _IDLE_CONFIDENCE = "--confidence changes the plan itself only with --faults FILE --curve average."
 
 
@@ -90,6 +94,17 @@ class LayoutOptions(FileOptions):
         faults = read_stated(source, vars(self), time_unit)
         note(f"Read {source if isinstance(source, str) else ', '.join(source)}: {faults.description}.", *faults.notes)
         return faults
+
+    def read_past(self, files: list[str] | None, faults: Faults) -> list[Faults]:
+        """Give the earlier releases: those of the same export, and those that --past names."""
+        from releaseopt.data.faults.file import read_stated
+
+        if [each.lower() for each in files or ()] == ["none"]:
+            return []
+        of_this_one = ("release", "first_day", "end", "by", "effort_column", "covariates")
+        options = vars(self) | dict.fromkeys(of_this_one) | ({"by": self.by} if len(faults.classes) else {})
+        named = [read_stated(path, options, faults.time_unit or "week") for path in paths_in(files or [])]
+        return [*faults.past, *named]
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ def decisions_of(spec, plan):
 
 
 def least_cost(spec, starts=60):
-    """Search by SLSQP from random starts, at which some parts are untested."""
+    """Search by SLSQP from random starts, at which some parts are untested. Gives the least cost and its decisions."""
     random, parts = np.random.default_rng(0), _parts(spec)
     scales = np.array([1 / part.detection_rate for part in parts])
     if "releases" in spec:
@@ -116,7 +116,7 @@ def least_cost(spec, starts=60):
         most = spec.get("max_test_effort", 1)
         sizes = np.r_[scales.max(), [most / len(parts)] * count]
         highs = np.r_[spec.get("release_time_max", 1000 * scales.max()), [most] * count]
-    best, unit = np.inf, evaluate(spec, np.minimum(sizes, highs))[0]
+    best, unit = (np.inf, []), evaluate(spec, np.minimum(sizes, highs))[0]
     limits = [{"type": "ineq", "fun": lambda x: evaluate(spec, x * sizes)[1]}] if evaluate(spec, sizes)[1] else []
     for _ in range(starts):
         start = np.minimum(random.lognormal(0.3, 1, len(sizes)) * (random.random(len(sizes)) > 0.3), highs / sizes)
@@ -124,7 +124,7 @@ def least_cost(spec, starts=60):
         keywords = {"method": "SLSQP", "bounds": bounds, "constraints": limits, "tol": 1e-11}
         end = minimize(lambda x: evaluate(spec, x * sizes)[0] / unit, start, **keywords).x
         cost, slack = evaluate(spec, np.clip(end * sizes, 0, highs))
-        best = min(best, cost) if min(slack, default=0) > -1e-9 else best
+        best = min(best, (cost, list(end * sizes))) if min(slack, default=0) > -1e-9 else best
     return best
 
 

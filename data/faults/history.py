@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -125,3 +126,11 @@ class Faults(Shown):
         return replace(
             self, times=times, counts=counts, hits=np.zeros(len(times)), classes={}, effort=None, covariates={}
         )
+
+
+def staleness(faults: Faults) -> list[str]:
+    """Give a caution if dated faults end more than a period before today, and at least a week."""
+    last = faults.calendar and faults.calendar.date_at(faults.end * (1 - 1e-6))
+    if not (faults.calendar and last) or (days := (date.today() - last).days) <= max(7, faults.calendar.days):
+        return []
+    return [f"The export is old: it ends on {last}, {days:,} days ago, and the advice is for that day. Export again."]

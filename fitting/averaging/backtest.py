@@ -7,9 +7,9 @@ import numpy as np
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.fault_columns import LEAST_ROWS
 from releaseopt.data.faults.history import Faults
-from releaseopt.fitting.averaging.forecast import Forecast, predict
+from releaseopt.fitting.averaging.forecast import Forecast, informed, predict
 from releaseopt.fitting.averaging.overdispersion import ends_near, rows_by
-from releaseopt.fitting.averaging.posterior import posterior
+from releaseopt.fitting.exposure import has_exposure
 
 _CUTS = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9])  # shares of the data's length
 
@@ -32,10 +32,12 @@ def _until(faults: Faults, share: float) -> Faults:
     return known.until(share * faults.end)
 
 
-def backtest(faults: Faults, level: float) -> list[Replay]:
+def backtest(faults: Faults, level: float, past: list[Faults]) -> list[Replay]:
+    if has_exposure(faults):
+        raise InputError("--backtest cannot know the effort that was to come. Leave out the effort or the covariates.")
     earlier = [_until(faults, share) for share in ends_near(faults, _CUTS).tolist() if share < 1]
     replays = [
-        Replay(known, predict(posterior(known), np.array([faults.end]), level), faults.total - known.total)
+        Replay(known, predict(informed(known, past), np.array([faults.end]), level), faults.total - known.total)
         for known in earlier
         if known.total and len(np.unique(known.times)) >= LEAST_ROWS
     ]

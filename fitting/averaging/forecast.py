@@ -1,4 +1,4 @@
-"""How many more faults testing will find, over all the curves. See docs/guide/forecasts.md."""
+"""How many more faults testing will find, over the curves and a drifting rate. See docs/guide/forecasts.md."""
 
 import math
 from collections.abc import Iterable
@@ -16,8 +16,10 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.provenance import remember
 from releaseopt.data.tables.dates import date_readings, read_date
-from releaseopt.fitting.averaging.posterior import Posterior, posterior
+from releaseopt.fitting.averaging.earlier import Earlier, earlier, histories_in
+from releaseopt.fitting.averaging.predictive import Predictive, predictive
 from releaseopt.fitting.trend import GROWTH_BELOW, laplace
+from releaseopt.model.parameters.parameter import member_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,8 +30,7 @@ _MOST_TIMES = 1_000
 _FARTHEST = 1e12
 _DRAWS = 20_000
 _STRATA = np.linspace(-4, 4, 201)  # normal scores, so that the tails keep their detail
-# Testing that has varied its pace may keep a new one: the standard deviation of its logarithm, for bursty data.
-_PACE = 0.25
+_TIMES_AT_ONCE = 50
 
 
 class Forecast(NamedTuple):
@@ -37,13 +38,23 @@ class Forecast(NamedTuple):
     median: Array
     low: Array
     high: Array
+    classes: "dict[str, Forecast] | None" = None
+
+    def _counts(self, row: int, name: str = "") -> dict[str, int]:
+        columns = [member_name(each, name) for each in COLUMNS] if name else COLUMNS
+        return dict(zip(columns, (int(each[row]) for each in (self.median, self.low, self.high)), strict=True))
 
     def rows(self, calendar: Calendar | None) -> list[dict[str, Any]]:
         return [
             {"time": time}
-            | dict(zip(COLUMNS, map(int, counts), strict=True))
+            | self._counts(row)
             | ({"date": last_day(calendar, time)} if calendar else {})
-            for time, *counts in zip(*(each.tolist() for each in self), strict=True)
+            | {
+                key: count
+                for name, own in (self.classes or {}).items()
+                for key, count in own._counts(row, name).items()
+            }
+            for row, time in enumerate(self.times.tolist())
         ]
 
 
@@ -92,14 +103,16 @@ def check_level(level: float) -> None:
         raise InputError(f"--level is {level}. Give a share above 0 and up to 99%, such as 0.9 or 90%.")
 
 
-def count_quantiles(means: Array, dispersion: float, shares: Array) -> Array:
-    """Give the quantiles of a count whose mean is any one of `means`, and which is then negative binomial."""
+def count_quantiles(means: Array, dispersions: Array, shares: Array) -> Array:
+    """Give the quantiles of a count whose mean and dispersion are any one pair of these, and which is negative binomial."""
     from scipy.special import betainc, ndtr
 
-    weights = np.diff(ndtr(_STRATA)) / np.ptp(ndtr(_STRATA))
-    dispersion = max(dispersion, 1.001)
-    sizes = np.maximum(np.quantile(means, ndtr((_STRATA[1:] + _STRATA[:-1]) / 2)), 1e-12) / (dispersion - 1)
-    below, above = np.full(len(shares), -1.0), np.full(len(shares), math.ceil(2 * means.max() + 20 * dispersion))
+    levels, weights = ndtr((_STRATA[1:] + _STRATA[:-1]) / 2), np.diff(ndtr(_STRATA)) / np.ptp(ndtr(_STRATA))
+    kinds, draws = np.unique(dispersions, return_counts=True)
+    typical = np.concatenate([np.quantile(means[dispersions == each], levels) for each in kinds])
+    dispersion, weights = np.maximum(kinds, 1.001).repeat(len(levels)), np.outer(draws / len(means), weights).ravel()
+    sizes = np.maximum(typical, 1e-12) / (dispersion - 1)
+    below, above = np.full(len(shares), -1.0), np.full(len(shares), math.ceil(2 * means.max() + 20 * kinds.max()))
     for _ in range(int(above[0]).bit_length() + 1):
         middle = np.ceil((below + above) / 2)
         enough = betainc(sizes, middle[:, None] + 1, 1 / dispersion) @ weights >= shares
@@ -107,16 +120,22 @@ def count_quantiles(means: Array, dispersion: float, shares: Array) -> Array:
     return above
 
 
-def predict(distribution: Posterior, times: Array, level: float) -> Forecast:
-    draws = distribution.draws(_DRAWS, 0)
-    spread = _PACE * math.sqrt(1 - 1 / distribution.dispersion)
-    pace = np.random.default_rng(1).lognormal(0, spread, _DRAWS)
-    so_far, shares = (
-        draws.expected(np.array([distribution.end]))[:, 0],
-        np.array([0.5, (1 - level) / 2, (1 + level) / 2]),
-    )
-    means = (pace * np.maximum(draws.expected(time)[:, 0] - so_far, 0) for time in times)
-    return Forecast(times, *np.array([count_quantiles(each, distribution.dispersion, shares) for each in means]).T)
+def median_and_interval(means: Array, dispersions: Array, level: float) -> Array:
+    return count_quantiles(means, dispersions, np.array([0.5, (1 - level) / 2, (1 + level) / 2]))
+
+
+def predict(distribution: Predictive, times: Array, level: float) -> Forecast:
+    found: dict[str, list[Array]] = {name: [] for name in ("", *distribution.faults.classes)}
+    for some in np.array_split(np.maximum(times - distribution.faults.end, 0), -(-len(times) // _TIMES_AT_ONCE)):
+        futures = distribution.futures(some, _DRAWS)
+        scatter = max(futures.dispersions.values(), key=np.mean)
+        for name, quantiles in found.items():
+            # A class has only its share of each burst.
+            own = 1 + (scatter - 1) * futures.shares[name].mean() if name else scatter
+            means = futures.of_class(name) if name else futures.total
+            quantiles += [median_and_interval(each, own, level) for each in means.T]
+    whole, *by_class = (Forecast(times, *np.transpose(each)) for each in found.values())
+    return whole._replace(classes=dict(zip(distribution.faults.classes, by_class, strict=True)))
 
 
 def cautions(faults: Faults, times: Array) -> list[str]:
@@ -128,22 +147,40 @@ def cautions(faults: Faults, times: Array) -> list[str]:
     return found
 
 
-def forecast(faults: Any, at: Any = None, level: float = 0.9) -> "pd.DataFrame":
+def informed(faults: Faults, past: Any, *debugging: float) -> Predictive:
+    """Give the predictive distribution of a history, with what its earlier releases add."""
+    return predictive(faults, *debugging).after(earlier(faults, histories_in(past, faults)))
+
+
+def forecast(faults: Any, at: Any = None, level: float = 0.9, *, past: Any = None) -> "pd.DataFrame":
     """Forecast the faults that testing will find from the end of the data to each time or date in `at`.
 
     Gives a DataFrame of `time`, the median `more_faults`, `more_faults_low` and `more_faults_high`, and for dated
-    faults `date`. Its `attrs` hold `level`, `weights`, `dispersion` and `cautions`.
+    faults `date`. Classes add `more_faults[NAME]` and so on. Its `attrs` hold `level`, the curves' `weights`,
+    `dispersion`, `cautions`, `drift_weight`, `second_wave_probability`, `past` and `more_faults_without_past`.
+
+    `past` lists the histories of earlier releases. By default they are those of the export that `release` chose from.
     """
     import pandas as pd
 
     check_level(level)
     history = as_faults(faults)
-    times, distribution = times_of(at, history), posterior(history)
+    times, distribution = times_of(at, history), informed(history, past)
     frame = pd.DataFrame(predict(distribution, times, level).rows(history.calendar))
-    frame.attrs = about(history, distribution, times, level)
+    frame.attrs = about(distribution, times, level)
     return remember(frame, "forecast", (history, distribution))
 
 
-def about(faults: Faults, distribution: Posterior, times: Array, level: float) -> dict[str, Any]:
-    doubts = cautions(faults, times)
-    return {"level": level, "weights": distribution.weights, "dispersion": distribution.dispersion, "cautions": doubts}
+def about(distribution: Predictive, times: Array, level: float) -> dict[str, Any]:
+    curves, used = distribution.main.curves, list(distribution.earlier.used)
+    alone = predict(distribution.after(Earlier()), times.max(keepdims=True), level).median[0] if used else None
+    return {
+        "level": level,
+        "weights": curves.weights,
+        "dispersion": curves.dispersion,
+        "cautions": cautions(distribution.faults, times),
+        "drift_weight": distribution.main.drift_weight,
+        "second_wave_probability": distribution.second_wave_probability(),
+        "past": used,
+        "more_faults_without_past": None if alone is None else int(alone),
+    }

@@ -31,7 +31,7 @@ def rows_by(faults: Faults, ends: Array) -> Array:
     return np.asarray(np.searchsorted(faults.times / faults.end, ends * _SLACK, side="right"))
 
 
-def _counts(faults: Faults, ends: Array) -> Array:
+def counts_between(faults: Faults, ends: Array) -> Array:
     return np.diff(np.append(0.0, faults.cumulative)[rows_by(faults, ends)], prepend=0)
 
 
@@ -46,7 +46,7 @@ def intervals(faults: Faults) -> tuple[Array, Array]:
         steps = _even(_MOST_INTERVALS // 2)
         ends = np.append(ends[np.searchsorted(faults.cumulative, steps * faults.total)], ends_near(faults, steps))
     ends = np.unique(ends[ends > 0])
-    return ends, _counts(faults, ends)
+    return ends, counts_between(faults, ends)
 
 
 def _long_run_variance(counts: Array, expected: Array) -> float:
@@ -61,7 +61,7 @@ def _long_run_variance(counts: Array, expected: Array) -> float:
 def dispersion(faults: Faults, expected: Callable[[Array], Array]) -> float:
     """Estimate the overdispersion φ. At most it is the number of faults, which are then worth one observation."""
     ends = [ends_near(faults, _even(count)) for count in _STRETCHES]
-    mean = np.mean([_long_run_variance(_counts(faults, each), expected(each)) for each in ends])
+    mean = np.mean([_long_run_variance(counts_between(faults, each), expected(each)) for each in ends])
     return min(float(mean), float(faults.total))
 
 

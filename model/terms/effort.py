@@ -35,6 +35,7 @@ def variables(m: Model) -> None:
         if "test_effort" in each.structure.free:
             each.test_effort = pyo.Var(bounds=(0, m.max_test_effort), doc="e")
             m.search_hints.typical.append((each.test_effort, m.max_test_effort / len(classes)))
+            m.search_hints.share_a_limit.append(each.test_effort)
         elif is_on(each, "test_effort"):
             each.test_effort = pyo.Var(bounds=(0, None), doc="e")
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from releaseopt.data.faults.history import Faults
 from releaseopt.fitting.averaging.backtest import Replay
 from releaseopt.fitting.averaging.forecast import predict
-from releaseopt.fitting.averaging.posterior import Posterior
+from releaseopt.fitting.averaging.predictive import Predictive
 from releaseopt.report.figures.canvas import Canvas, set_title
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, label, styled
 from releaseopt.report.words import per_cent
@@ -19,7 +19,7 @@ _MOST_POINTS = 400
 
 @styled
 def forecast_figure(
-    faults: Faults, belief: Posterior, until: float, level: float, replays: Sequence[Replay], ax: Any = None
+    faults: Faults, belief: Predictive, until: float, level: float, replays: Sequence[Replay], ax: Any = None
 ) -> Figure:
     canvas = Canvas(ax, (7, 7.4 if replays else 4.4), [1, 1] if replays else [1], sharex=False)
     panel, *below = canvas.panels
@@ -38,7 +38,7 @@ def forecast_figure(
     panel.legend(loc="lower right")
     for panel in below:
         cuts = [each.known.end for each in replays]
-        _, median, low, high = np.hstack([each.forecast for each in replays])
+        _, median, low, high = np.hstack([each.forecast[:4] for each in replays])
         panel.errorbar(cuts, median, [median - low, high - median], fmt="o", color=BLUE, capsize=4, label=interval)
         panel.plot(cuts, [each.came for each in replays], "x", color=ORANGE, markersize=9, label="what came", zorder=3)
         panel.set(xlabel=label(f"time of the forecast {clock}"), ylabel="more faults by the end of the data")

@@ -10,12 +10,13 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file_patterns import paths_in
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.wording import figure
-from releaseopt.scripts.fault_options import FAULTS_HELP, FaultOptions, LayoutOptions
+from releaseopt.scripts.fault_options import FAULTS_HELP, FaultOptions, LayoutOptions, Past
 from releaseopt.scripts.options import CaseOptions, Json, Plot, check_plot, number_of
 from releaseopt.scripts.printing import note, say, say_json, say_table
 
 if TYPE_CHECKING:
     from releaseopt.fitting.averaging.backtest import Replay
+    from releaseopt.fitting.averaging.predictive import Predictive
 
 Row = dict[str, Any]
 _HEADINGS = {"more_faults_low": "low", "more_faults_high": "high", "release_time": "release at", "status": "plan"}
@@ -47,7 +48,7 @@ def _say_rows(rows: list[Row]) -> None:
     def cell(value: Any) -> str:
         return ("yes" if value else "no") if isinstance(value, bool) else figure(value, 5)
 
-    names = sorted(rows[0], key=lambda name: name not in ("time", "date"))
+    names = sorted((name for name in rows[0] if "[" not in name), key=lambda name: name not in ("time", "date"))
     headings = [_HEADINGS.get(name, name.replace("_", " ")) for name in names]
     say_table([headings, *([cell(row.get(name)) for name in names] for row in rows)], ())
 
@@ -62,6 +63,25 @@ def _say_forecast(faults: Faults, rows: list[Row], level: str) -> None:
         "",
     )
     _say_rows(rows)
+
+
+def _say_classes(faults: Faults, last: Row) -> None:
+    ends = ("more_faults", "more_faults_low", "more_faults_high")
+    rows = [
+        [name, f"{own.sum():,.0f}", *(f"{last[f'{end}[{name}]']:,}" for end in ends)]
+        for name, own in faults.classes.items()
+    ]
+    say("", "By then, in each class:", "")
+    say_table([["class", "found", "more faults", "low", "high"], *rows], (0,))
+
+
+def _say_past(belief: "Predictive", rows: list[Row], alone: int | None) -> None:
+    from releaseopt.report.decision_words import past_sentences
+
+    median = max(rows, key=lambda row: row["time"])["more_faults"]
+    effect = "" if alone is None else f"Without them the last median would be {alone:,}, and not {median:,}."
+    if said := past_sentences(belief.earlier.used, belief.earlier.too_young, effect):
+        say("", *said)
 
 
 def _say_backtest(faults: Faults, rows: list[Row], today: Row, level: str) -> None:
@@ -87,12 +107,12 @@ def command(
     case_source: Annotated[
         str | None, Option("--case", metavar="CASE", help="With --backtest, also replay this case's averaged plan.")
     ] = None,
+    past: Past = None,
     layout: LayoutOptions,
 ) -> None:
-    """Forecast how many more faults testing will find, over all nine curves."""
+    """Forecast how many more faults testing will find, over nine curves and a drifting rate."""
     from releaseopt.fitting.averaging.backtest import backtest
-    from releaseopt.fitting.averaging.forecast import about, check_level, predict, times_of
-    from releaseopt.fitting.averaging.posterior import posterior
+    from releaseopt.fitting.averaging.forecast import about, check_level, informed, predict, times_of
     from releaseopt.report.words import per_cent
 
     share = number_of(level, "--level")
@@ -109,9 +129,10 @@ def command(
         case = fitting.unfitted_case(given)
     check_plot(plot, paths_in(files))
     faults = layout.read(files, case.time_unit if case else "week")
-    times, belief = times_of(at or None, faults, layout.date_order), posterior(faults)
-    rows, facts = predict(belief, times, share).rows(faults.calendar), about(faults, belief, times, share)
-    replays = backtest(faults, share) if replay else []
+    earlier = layout.read_past(past, faults)
+    times, belief = times_of(at or None, faults, layout.date_order), informed(faults, earlier)
+    rows, facts = predict(belief, times, share).rows(faults.calendar), about(belief, times, share)
+    replays = backtest(faults, share, earlier) if replay else []
     if case and 0 < (case.release_time_min or 0) <= faults.end:
         case = case.replace(release_time_min=0)  # a bound that says how far testing had got was not yet known
     today = _advice(fitting, case, faults) if case and replay else {}
@@ -122,6 +143,9 @@ def command(
         say_json(read | facts | {"forecasts": rows} | {name: value for name, value in extras.items() if value})
     else:
         _say_forecast(faults, rows, per_cent(share))
+        if faults.classes:
+            _say_classes(faults, max(rows, key=lambda row: row["time"]))
+        _say_past(belief, rows, facts["more_faults_without_past"])
         if replays:
             _say_backtest(faults, replayed, today, per_cent(share))
         note(*facts["cautions"])

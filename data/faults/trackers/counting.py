@@ -1,6 +1,7 @@
 """From a table with a row for each bug to counts per period."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from releaseopt.data.faults.history import Faults
 from releaseopt.data.faults.row_selection import chosen_rows, say_chosen
 from releaseopt.data.faults.trackers import folding
 from releaseopt.data.faults.trackers.completeness import page_cautions, version_cautions
+from releaseopt.data.faults.trackers.earlier_releases import earlier_releases, without_the_release
 from releaseopt.data.faults.trackers.report_days import gap_notes, report_days, report_hours
 from releaseopt.data.faults.trackers.sorting import bug_rows
 
@@ -97,6 +99,7 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
         columns.fail("a row is one bug, and effort or covariates need a row for each interval. Give such a table.")
     every_day, chosen = _one_row_for_each_bug(columns, position)
     say_chosen(columns, chosen)
+    others = without_the_release(columns)
     columns.keep(chosen)
     inside = _within_window(columns, every_day[chosen])
     columns.keep(inside)
@@ -118,4 +121,6 @@ def tracker_faults(columns: FaultColumns, position: int) -> Faults:
         faults = finer
     if faults.time_unit != layout.period:
         columns.notes.append(f"The history is too short for {layout.period}s, so it is counted per {faults.time_unit}.")
+    if layout.release is not None:
+        faults = replace(faults, release=str(layout.release), past=earlier_releases(others, every_day, faults, last))
     return with_fixes(faults, columns, days, class_of_each_row(columns))

@@ -13,6 +13,7 @@ from releaseopt.solvers.attempts import FEASIBILITY
 from releaseopt.solvers.bridge.program import Job
 from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.local import COLD, FAR, has_converged, solve_from
+from releaseopt.solvers.general.multistart.allocation import concentrated_starts
 from releaseopt.solvers.general.multistart.moves import RandomMoves
 from releaseopt.solvers.general.multistart.neighbours import Edges, alternatives, with_improved_integers
 from releaseopt.solvers.general.scanning.scan import fine_times, lowest
@@ -228,7 +229,8 @@ class BasinHopping:
 
     def run(self, seeds: Array, least_starts: int, line_points: int) -> Effort:
         """Start from each seed, and then hop until many starts in a row bring no gain, or time runs out."""
-        waiting, was_cut_short, self._seed_count = list(seeds), False, len(seeds)
+        more = concentrated_starts(self._compiled.nlp, self._problem, self.best.u[0], self._times)
+        waiting, was_cut_short, self._seed_count = [*seeds, *more], False, len(seeds)
         hops = self._starts_from_best(line_points, least_starts)
         while not self._is_done() and (start := (waiting.pop(0), False) if waiting else next(hops, None)):
             if was_cut_short := bool(self._ends) and perf_counter() > self._deadline:

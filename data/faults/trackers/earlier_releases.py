@@ -1,0 +1,69 @@
+"""The histories of the releases before the chosen one, from the same export."""
+
+from copy import copy
+from typing import Any
+
+import numpy as np
+
+from releaseopt.data.arrays import Array
+from releaseopt.data.faults.conditions import folded, members_by_cell, version_order
+from releaseopt.data.faults.fault_columns import LEAST_ROWS, FaultColumns
+from releaseopt.data.faults.history import Faults
+from releaseopt.data.faults.row_selection import chosen_rows
+from releaseopt.data.faults.trackers.sorting import bug_rows
+
+_MOST_RELEASES, _LEAST_BUGS = 10, 10
+_FOUR_WEEKS = np.timedelta64(28, "D")
+
+
+def without_the_release(columns: FaultColumns) -> FaultColumns:
+    """Copy the columns, so that rows can be chosen from them by every condition but --release."""
+    others = copy(columns)
+    others.conditions = [each for each in columns.conditions if each.flag != "--release"]
+    others.notes, others.cautions, others.asked = [], [], {}
+    return others
+
+
+def _rows_by_version(columns: FaultColumns) -> dict[str, Array]:
+    found: dict[str, Array] = {}
+    for position in columns.version_columns():
+        cells = dict(columns.categories(position))
+        for cell, members in members_by_cell(cells).items():
+            for version in filter(version_order, members):
+                found.setdefault(version, np.zeros(len(columns.lines), bool))[cells[cell]] = True
+    return found
+
+
+def _start(days: Array, is_stated: bool) -> Any:
+    """Start at the first bug, as the chosen release does. If that was given its day, start where three come close."""
+    close = np.flatnonzero(days[2:] - days[:-2] < _FOUR_WEEKS)
+    return days[close[0]] if is_stated and len(close) else days[0]
+
+
+def earlier_releases(columns: FaultColumns, days: Array, faults: Faults, last: Any) -> tuple[Faults, ...]:
+    """Count the bugs of the latest earlier versions, up to the `last` day of the chosen one's history.
+
+    Versions of the same kind come first: 3.3.0 and not 3.3.1, for 3.4.0.
+    """
+    layout, chosen = columns.layout, version_order(str(columns.layout.release))
+    if not chosen or faults.calendar is None or faults.time_unit == "hour":
+        return ()
+    columns.keep(wanted := chosen_rows(columns))
+    days, (is_bug, _) = days[wanted], bug_rows(columns)
+    found = {}
+    for version, rows in _rows_by_version(columns).items():
+        own = np.sort(days[rows & is_bug & (days <= last)])
+        if version_order(version) >= chosen or folded(version) == folded(str(layout.release)) or len(own) < _LEAST_BUGS:
+            continue
+        first = _start(own, layout.first_day is not None)
+        # One that was under way when the export begins has lost its early bugs.
+        if np.nanmin(days) + _FOUR_WEEKS < first < np.datetime64(faults.calendar.first_day):
+            calendar = layout.calendar(first.item(), str(faults.time_unit))
+            whole = int(calendar.times_at(np.array([last + 1]))[0] + 1e-9)
+            counts = np.bincount(np.floor(calendar.times_at(own[own >= first]) + 1e-9).astype(int), minlength=whole)
+            ends, unit = np.arange(1.0, whole + 1), faults.time_unit
+            if whole >= LEAST_ROWS:
+                found[version] = Faults(ends, counts[:whole] * 1.0, 0 * ends, "", unit, (), calendar, release=version)
+    alike = [version for version in found if len(version_order(version)) == len(chosen)]
+    versions = sorted(alike if len(alike) > 1 else found, key=version_order)
+    return tuple(found[version] for version in versions[-_MOST_RELEASES:])

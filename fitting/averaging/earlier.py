@@ -1,0 +1,92 @@
+"""What a team's earlier releases say about this one: how many more faults each had found later, from the same age."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
+from releaseopt.data.faults.file import read_stated
+from releaseopt.data.faults.headers import same_unit
+from releaseopt.data.faults.history import Faults
+
+MOST_RELEASES = 200
+_FARTHEST, _NEAREST = 3.5, 1.1  # the age to which releases are compared, in ages of this one
+_USUAL_DEVIATION, _PRIOR_RELEASES = 0.8, 3  # of the log ratio between releases, and what that guess counts for
+_WIDENING = 1.2  # since the forecast has already drawn on this release's own faults
+
+
+def histories_in(past: Any, faults: Faults) -> list[Faults]:
+    """Read `past`, which is a list of histories, or one, or None for those of the same export."""
+    if past is None:
+        return list(faults.past)
+    is_many = isinstance(past, Iterable) and not isinstance(past, str) and not hasattr(past, "iloc")
+    given = list(past.values() if isinstance(past, dict) else past) if is_many else [past]
+    if len(given) > MOST_RELEASES:
+        raise InputError(f"past has {len(given):,} releases, and the limit is {MOST_RELEASES}. Give the latest.")
+    return [each if isinstance(each, Faults) else read_stated(each, {}, faults.time_unit or "week") for each in given]
+
+
+def name_of(release: Faults, place: int) -> str:
+    return release.release or release.file or f"history {place}"
+
+
+def _known_by_then(release: Faults, faults: Faults, name: str) -> tuple[Array, Array]:
+    """Give a release's ages on the clock of `faults`, and its faults by each, as far as they were known today."""
+    ages, found, own, ours = (
+        np.append(0, release.times),
+        np.append(0, release.cumulative),
+        release.calendar,
+        faults.calendar,
+    )
+    if own and ours and (today := ours.date_at(faults.end)):
+        is_known = ages <= own.time_at(today) + 1e-6
+        ages, found = ages[is_known], found[is_known]
+    if not (release.time_unit and faults.time_unit) or same_unit(release.time_unit, faults.time_unit):
+        return ages, found
+    if not (own and ours) or own.weekmask or ours.weekmask:
+        raise InputError(
+            f"The earlier release {name} is timed in {release.time_unit}s, and this one in {faults.time_unit}s. "
+            "Give both in one unit."
+        )
+    return ages * own.days / ours.days, found
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """For each release that is used, ln((later faults + 1)/(faults so far + 1)) over the time `ahead`."""
+
+    used: tuple[str, ...] = ()
+    too_young: tuple[str, ...] = ()
+    ratios: tuple[float, ...] = ()
+    ahead: float = 0.0
+
+    def weights(self, later: Array, so_far: int) -> Array:
+        """Weigh futures by a Student's t density that is fitted to the ratios."""
+        ratios, count = np.array(self.ratios), len(self.ratios)
+        freedom = count - 1 + _PRIOR_RELEASES
+        variance = (count * ratios.var() + _PRIOR_RELEASES * _USUAL_DEVIATION**2) / freedom * (1 + 1 / count)
+        distance = (np.log((later + 1) / (so_far + 1)) - ratios.mean()) / _WIDENING
+        return np.asarray((1 + distance**2 / variance / freedom) ** (-(freedom + 1) / 2))
+
+
+def earlier(faults: Faults, past: list[Faults]) -> Earlier:
+    """Compare the releases that had been followed for longer than this one, by the day on which its data end."""
+    names = [name_of(each, place) for place, each in enumerate(past, 1)]
+    known = [_known_by_then(each, faults, name) for each, name in zip(past, names, strict=True)]
+    ends = np.array([ages.max(initial=0) for ages, _ in known])
+    is_older = ends > min(_NEAREST * faults.end, faults.end + np.diff(faults.times, prepend=0).max() / 2)
+    if not is_older.any():
+        return Earlier(too_young=tuple(names))
+    # An age that most have reached. One that has not would seem to have had no more faults.
+    age = min(float(np.quantile(ends[is_older], 0.5, method="higher")), _FARTHEST * faults.end)
+    is_used = ends >= age - 0.1 * (age - faults.end)
+    counts = [np.interp([faults.end, age], *known[each]) for each in np.flatnonzero(is_used)]
+    return Earlier(
+        tuple(name for name, uses in zip(names, is_used, strict=True) if uses),
+        tuple(name for name, uses in zip(names, is_used, strict=True) if not uses),
+        tuple(float(np.log((then - now + 1) / (now + 1))) for now, then in counts),
+        age - faults.end,
+    )
