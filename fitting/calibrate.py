@@ -23,6 +23,7 @@ from releaseopt.fitting.exposure import has_exposure, on_recent_exposure
 from releaseopt.fitting.fit import Fit, cautions, fit_curves
 from releaseopt.fitting.placing import at_the_end_of, matched, require_compatible, with_fixing
 from releaseopt.fitting.selection import Curves
+from releaseopt.fitting.stopping.second_opinion import SecondOpinion
 from releaseopt.fitting.trend import GROWTH_BELOW, laplace
 from releaseopt.model.growth.curve import AVERAGE, CONFIDENCE, AveragedCurve
 from releaseopt.model.growth.names import CURVE_NAMES, CURVE_SHAPES, GROWTH_NAMES, INFINITE_FAILURE
@@ -61,6 +62,9 @@ class Calibration:
     @cached_property
     def doubts(self) -> Diagnostics:
         return diagnose(self.fitted_to, self.fits, self.method)
+
+    def second_opinion(self, case: Case) -> SecondOpinion:
+        return SecondOpinion(case, self.faults)
 
     @property
     def cautions(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from releaseopt.cases.case import Case
 from releaseopt.data.wording import listed
 
 if TYPE_CHECKING:
@@ -32,13 +33,30 @@ def detail_sentences(done: "Calibration") -> list[str]:
     return said
 
 
-def confidence_sentences(plan: "Plan") -> list[str]:
-    values = plan.to_dict()
-    if values.get("mean_unreliability") is None:
+def _assured(case: Case, plan: "Plan") -> list[str]:
+    """List the results of an averaged plan that are quantiles, and that the case has a use for."""
+    uses_share = case.max_unreliability < 1 or case.reliability_cost or case.reliability_elasticity
+    names = (*(["unreliability"] if uses_share else []), "reliability", "failure_intensity", "assured_remaining_faults")
+    values = {name.partition("[")[0] for name, value in plan.to_dict().items() if value is not None}
+    return [name for name in names if name in values]
+
+
+def unused_shares(case: Case, plan: "Plan") -> list[str]:
+    """List the results of an averaged plan that would only puzzle, since the data seldom bound the share left."""
+    if plan.mean_unreliability is None or "unreliability" in (assured := _assured(case, plan)):
         return []
-    sure = [name for name in ("unreliability", "reliability", "failure_intensity") if values.get(name) is not None]
-    return [
-        f"Unreliability is the share of all faults that are left. Reliability targets hold with "
-        f"{values['confidence'] * 100:.4g}% confidence, which is also that of the {', '.join(sure)} shown. "
-        "Faults and money are averages, and count from the start of testing."
-    ]
+    return ["unreliability", "mean_unreliability", *([] if assured else ["confidence"])]
+
+
+def confidence_sentences(case: Case, plan: "Plan") -> list[str]:
+    if plan.mean_unreliability is None:
+        return []
+    assured, said = _assured(case, plan), "Faults and money are averages, and count from the start of testing."
+    if assured:
+        sure = f"Reliability targets hold with {plan.confidence * 100:.4g}% confidence"
+        said = f"{sure}, which is also that of the {', '.join(assured)} shown. {said}"
+    if "unreliability" in assured:
+        said = f"Unreliability is the share of all faults that are left. {said}"
+    if getattr(plan, "field_failures_median", None) is not None and plan.profit is None:
+        said += " The failures after release are the forecast's median, with its 90% interval."
+    return [said]

@@ -6,7 +6,7 @@ from releaseopt.cases.case import Case, additions_of, columns_of
 from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.report.plan_tables import amounts
 from releaseopt.report.requirement_tables import requirements
-from releaseopt.solvers.plan import Plan
+from releaseopt.solvers.plan import Plan, later_results
 
 
 def _details(case: Case, plan: Plan) -> dict[str, Any]:
@@ -24,6 +24,7 @@ def _details(case: Case, plan: Plan) -> dict[str, Any]:
 def plan_json(case: Case, plan: Plan, **of_the_fit: Any) -> dict[str, Any]:
     """Give the plan's fields in their released order. A model with more than the paper's equations has `details`."""
     values = plan.to_dict()
+    later = {name: values.pop(name) for name in later_results(plan)}
     last = {"cautions": values.pop("cautions")}
     if of_the_fit or "release_date" in values:
         last["release_date"] = values.pop("release_date", None)
@@ -31,4 +32,4 @@ def plan_json(case: Case, plan: Plan, **of_the_fit: Any) -> dict[str, Any]:
         last["evidence"] = values.pop("evidence")
     elif plan.status == "optimal":
         values["details"] = _details(case, plan)
-    return values | of_the_fit | last
+    return values | of_the_fit | last | later

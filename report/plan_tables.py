@@ -8,8 +8,10 @@ from releaseopt.cases.case import Case, on_in, parts_of
 from releaseopt.model.parameters.paper import DECISIONS
 from releaseopt.model.parameters.parameter import FREE, member_name, split_member
 from releaseopt.model.structure import RELEASES
+from releaseopt.report.average_words import unused_shares
 from releaseopt.report.schedule import OF_A_PERIOD
 from releaseopt.report.words import costs_of, figure, money, probability, unit
+from releaseopt.solvers.from_the_data import FIELD_FAILURES
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan
 from releaseopt.studies.outputs import left_out
 
@@ -51,6 +53,7 @@ def plan_rows(case: Case, plan: Plan) -> list[list[str]]:
     if plan.release_time is not None and plan.warranty is None and str(case.warranty) == "unlimited":
         values["warranty"] = case.warranty
     hidden = left_out(case) - ({"warranty"} if "support_end" in on_in(case) else set())
+    hidden |= {*FIELD_FAILURES, *unused_shares(case, plan)}
     if plan.assured_remaining_faults == plan.remaining_faults:
         hidden.add("assured_remaining_faults")
     return [

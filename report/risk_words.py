@@ -69,6 +69,12 @@ def _plan_outside(found: "Risk") -> list[str]:
     return []
 
 
+def _second_wave(found: "Risk") -> list[str]:
+    if (wave := found.second_wave_probability or 0) < 0.05:
+        return []
+    return [f"No drawn curve rises again after a lull. The forecast gives such a second wave a chance of {wave:.0%}."]
+
+
 def risk_sentences(case: Case, found: "Risk") -> list[str]:
     counts = ", ".join(f"{count:,} {status}" for status, count in found.counts.items())
     source = f"the {found.curve} curve" if found.curve_is_known else "nine curves, weighed by the data"
@@ -76,5 +82,6 @@ def risk_sentences(case: Case, found: "Risk") -> list[str]:
         *_safety_sentences(case, found),
         f"{found.draws:,} draws from {source} (seed {found.seed}): {counts}.",
         *_plan_outside(found),
+        *_second_wave(found),
         *found.notes,
     ]

@@ -142,6 +142,10 @@ def _what_is_left(case: Case, plan: Plan) -> str:
     """Describe the faults left at release, or else the failures to come, or else those found."""
     # On an average, the mean of what is left for ever is ruled by the few curves with a vast total.
     has_total = plan.remaining_faults is not None and "average" not in on_in(case)
+    if (median := getattr(plan, "field_failures_median", None)) is not None:
+        during = f"in the {span(plan.warranty, case)} after that" if plan.warranty else "after that"
+        interval = f"{plan.field_failures_low:,.0f} to {plan.field_failures_high:,.0f}"
+        return f"with about {median:,.0f} failures ({interval}) {during}"
     if not has_total and plan.warranty and plan.total_failures is not None:
         ahead = figure(plan.total_failures - (plan.test_failures or 0), 3)
         return f"with {ahead} failures expected in the {span(plan.warranty, case)} after that"

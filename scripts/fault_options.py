@@ -103,7 +103,7 @@ class LayoutOptions(FileOptions):
             return []
         of_this_one = ("release", "first_day", "end", "by", "effort_column", "covariates")
         options = vars(self) | dict.fromkeys(of_this_one) | ({"by": self.by} if len(faults.classes) else {})
-        named = [read_stated(path, options, faults.time_unit or "week") for path in paths_in(files or [])]
+        named = [read_stated(path, options, faults.time_unit or "week") for path in (paths_in(files) if files else ())]
         return [*faults.past, *named]
 
 

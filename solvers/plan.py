@@ -75,6 +75,11 @@ class _Extra:
     evidence: str | None = None
     schedule: dict[str, list[Any]] | None = None
     details: Details = field(default_factory=Details)
+    later: dict[str, float] = field(default_factory=dict)  # what the fault data add
+
+    @property
+    def results(self) -> dict[str, Any]:
+        return self.added | vars(self).get("later", {})  # a stored plan may be older than that field
 
 
 _NO_EXTRA = _Extra()
@@ -125,8 +130,8 @@ class Plan(Shown):
             object.__setattr__(self, "release_date", _extra.added["release_date"])
 
     def __getattr__(self, name: str) -> Any:
-        if name in self._more.added or name in _OPTIONAL_FIELDS:
-            return self._more.added.get(name)
+        if name in (results := self._more.results) or name in _OPTIONAL_FIELDS:
+            return results.get(name)
         if name == "parts":  # no property, since an extension's own result keeps this name
             import pandas as pd
 
@@ -163,7 +168,9 @@ class Plan(Shown):
         values["cautions"] = list(self.cautions)
         if isinstance(self.release_date, date):
             values["release_date"] = str(self.release_date)
-        return values | {"evidence": self.evidence} | ({"parts": part_rows(self)} if self.details.parts else {})
+        values |= {"evidence": self.evidence}
+        values |= {name: value for name, value in self._more.results.items() if name not in values}
+        return values | ({"parts": part_rows(self)} if self.details.parts else {})
 
     def _card(self) -> Card:
         case, values, money = case_behind(self), self.to_dict(), (*_MONEY, *self.details.costs)
@@ -184,15 +191,20 @@ class Plan(Shown):
         return Card(f"Plan{f' for {case.name}' if case else ''}: {self.status} ({self.solver})", rows, notes)
 
 
-def with_results(plan: Plan, results: dict[str, float]) -> Plan:
-    """Give a plan with more results, which come after its own."""
-    return replace(plan, _extra=replace(plan._more, added=plan._more.added | results))
+def with_later_results(plan: Plan, results: dict[str, float]) -> Plan:
+    """Give a plan with more results, which come after all its own. An extension's result keeps its name."""
+    later = {name: value for name, value in results.items() if name not in plan._more.added}
+    return replace(plan, _extra=replace(plan._more, later=later))
+
+
+def later_results(plan: Plan) -> list[str]:
+    return [name for name in plan._more.results if name not in plan._more.added]
 
 
 def part_rows(plan: Plan) -> list[dict[str, Any]]:
     """Give a plan's results `name[part]` as a row for each class or release."""
     rows: dict[str, dict[str, Any]] = {part: {"part": part} for part in plan.details.parts}
-    for member, value in plan._more.added.items() if rows else ():
+    for member, value in plan._more.results.items() if rows else ():
         name, part = split_member(member)
         if part in rows:
             rows[part][name] = value

@@ -22,8 +22,8 @@ from releaseopt.model.structure import RELEASES, Structure
 from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
 from releaseopt.solvers.choice import has_closed_form
+from releaseopt.solvers.from_the_data import with_what_the_data_add
 from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
-from releaseopt.solvers.open_faults import with_open_faults
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, closed_form_evidence, fill, plan_at
 from releaseopt.solvers.reduced.details import details_at
 from releaseopt.solvers.reduced.rows import rows_from
@@ -103,7 +103,7 @@ def solve_case(case: Case, settings: Settings) -> Plan:
 
 def advised(case: Case, settings: Settings) -> Plan:
     """Solve a case for its user, and add what only its fault data can say. A study has no need of that."""
-    return with_open_faults(case, solve_case(case, settings))
+    return with_what_the_data_add(case, solve_case(case, settings))
 
 
 def solve(

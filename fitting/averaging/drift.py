@@ -15,11 +15,12 @@ from releaseopt.fitting.averaging.overdispersion import counts_between, ends_nea
 
 _INTERVALS = 30
 # The standard deviation of the drift, the time over which it forgets, and those of the noise and of the trend.
-_GRID = np.array(list(product((0.2, 0.6, 1.2), (0.06, 0.15, 0.4), (0.05, 0.3, 0.6), (0.7, 3.0))))
+_GRID = np.array(list(product((0.2, 0.6, 1.2), (0.04, 0.1, 0.3), (0.05, 0.3, 0.6), (0.5, 3.0))))
+_PRIOR = np.where(_GRID[:, 3] < 1, 2, 1)  # a mild trend is twice as likely as any other
 _LEVEL_DEVIATION = 2.0
 _TREND_MEAN = -1.0
 _TREND_LASTS = 1.0  # how far ahead the trend carries on
-_HIGHEST = 5.0  # times the highest rate so far
+_HIGHEST = 8.0  # times the highest rate so far
 # Faults are finite, so from this far ahead the rate dies away, and by the last edge none is left.
 _FADES_FROM, _FADES_OVER = 2.5, 1.0
 _EDGES = np.append(np.linspace(0, 1, _INTERVALS + 1), np.geomspace(1, 10, 25)[1:])
@@ -92,7 +93,7 @@ def drift(faults: Faults) -> Drift:
             break
     evidence = (counts * logs - means - (logs - prior[:known]) * solved[..., 0] / 2 - np.log(means) / 2).sum(axis=1)
     evidence -= np.linalg.slogdet(noisy)[1] / 2
-    weights = np.exp(evidence - evidence.max())
+    weights = _PRIOR * np.exp(evidence - evidence.max())
     left = ahead - across @ np.linalg.solve(noisy, across.transpose(0, 2, 1))
     factors = np.linalg.cholesky(left + 1e-9 * np.eye(len(_EDGES) - 1))
     highest = _HIGHEST * np.max((counts + 0.5) / np.maximum(widths, 1 / known))

@@ -104,7 +104,7 @@ def check_level(level: float) -> None:
 
 
 def count_quantiles(means: Array, dispersions: Array, shares: Array) -> Array:
-    """Give the quantiles of a count whose mean and dispersion are any one pair of these, and which is negative binomial."""
+    """Give the quantiles of a negative binomial count whose mean and dispersion are any one pair of these."""
     from scipy.special import betainc, ndtr
 
     levels, weights = ndtr((_STRATA[1:] + _STRATA[:-1]) / 2), np.diff(ndtr(_STRATA)) / np.ptp(ndtr(_STRATA))

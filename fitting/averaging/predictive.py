@@ -14,7 +14,7 @@ from releaseopt.fitting.classes import Group, drawn_shares, groups_of
 from releaseopt.fitting.exposure import on_recent_exposure
 
 # The drifting rate's weight, for counts that follow a curve as closely as chance allows, and for very bursty ones.
-_DRIFT_WEIGHTS = (0.5, 0.95)
+_DRIFT_WEIGHTS = (0.65, 0.95)
 _WAVE_DRAWS = 4_000
 
 
@@ -94,7 +94,10 @@ class Predictive:
         return Futures(means, {group: each[rows] for group, (_, each) in drawn.items()}, shares)
 
     def second_wave_probability(self) -> float:
-        """Give the chance that a quarter of the next data's length finds twice what the last did, and 5 more at least."""
+        """Give the chance that a coming stretch finds twice as many faults as the last one did, and at least 5 more.
+
+        A stretch is a quarter of the data's length, and the next four count.
+        """
         faults, quarter = self.faults, self.faults.end / 4
         last = faults.total - np.interp(3 * quarter, np.append(0, faults.times), np.append(0, faults.cumulative))
         counts = self.futures(quarter * np.arange(5), _WAVE_DRAWS).counts(np.arange(5), 0)

@@ -13,14 +13,17 @@ from matplotlib.figure import Figure
 from releaseopt.cases.case import Case, additions_of, parameters_of, parts_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
+from releaseopt.data.provenance import recalled
 from releaseopt.fitting.calibrate import Calibration, NoGrowthError
 from releaseopt.fitting.comparison.fit_table import compared
 from releaseopt.fitting.fit import Fit
+from releaseopt.fitting.stopping.decision import Decision
 from releaseopt.fitting.trend import laplace
-from releaseopt.report import fit_tables, risk_words, tables, words
+from releaseopt.report import decision_words, fit_tables, risk_words, tables, words
 from releaseopt.report.document.confirmation import confirmation
 from releaseopt.report.document.html_tables import width_class
-from releaseopt.report.document.summary import no_growth_summary, summary
+from releaseopt.report.document.summary import no_growth_summary, plain, summary
+from releaseopt.report.figures.decision import decision_figure
 from releaseopt.report.figures.fit import fit_figure, risk_figure
 from releaseopt.report.figures.frontier import frontier_figure
 from releaseopt.report.figures.landscape import NO_LANDSCAPE, landscape_figure, near_best_sentence
@@ -113,6 +116,20 @@ def _parts(case: Case, plan: Plan) -> dict[str, Any]:
     return shown | {"kind": parts_of(case).kind, "figure": _image(parts_figure(case, plan))}
 
 
+def _decision(found: Decision) -> dict[str, Any]:
+    case, run = recalled(found)[1]
+    sentences = [*decision_words.clarity_sentences(found), *decision_words.outlook_sentences(case, found)]
+    return {
+        "headline": "Ship now" if found.ship else "Keep testing",
+        "reason": plain(case, found.reason),
+        "cautions": [plain(case, each) for each in found.cautions],
+        "text": [plain(case, each) for each in sentences],
+        "costs": decision_words.cost_rows(case, found),
+        "rule": decision_words.rule_rows(case, found),
+        "figure": _image(decision_figure(case, found, run)),
+    }
+
+
 def _plan_sections(
     case: Case, plan: Plan, land: Landscape | None, settings: Settings, workers: Workers
 ) -> dict[str, Any]:
@@ -161,7 +178,9 @@ def _page(case: Case, numbers: Mapping[str, float], **sections: Any) -> str:
         for name, parameter in parameters_of(case).items()
         if values[name] is not None and name not in left_out(case)
     ]
-    absent = dict.fromkeys(("plan", "reliability", "frontier", "fit", "risk", "confirmation", "notes", "extension"), ())
+    absent = dict.fromkeys(
+        ("plan", "reliability", "frontier", "fit", "risk", "confirmation", "notes", "extension", "decision"), ()
+    )
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.globals["width_class"] = width_class
     template = environment.from_string((Path(__file__).parent / "report.html.jinja").read_text("utf-8"))
@@ -194,6 +213,8 @@ def report(
     why_none = [] if plan.status == "optimal" else [plan.message, *words.evidence_lines(plan)]
     exact = [*why_none, *plan.cautions, *(done.cautions if done else [])]
     sections: dict[str, Any] = {"summary": first, "notes": [each for each in exact if each not in first["cautions"]]}
+    if done and (decision := done.second_opinion(case).decision()):
+        sections["decision"] = _decision(decision)
     if not is_out_of_reach(case, plan):
         sections["confirmation"] = confirmation(case, plan, settings)
         if not (is_advice and plan.release_time is None):

@@ -11,6 +11,8 @@ from releaseopt.cases.result_provenance import case_behind
 from releaseopt.data.errors import InputError
 from releaseopt.data.faults.history import Faults
 from releaseopt.data.provenance import recalled
+from releaseopt.fitting.stopping.decision import Decision
+from releaseopt.report.figures.decision import decision_figure
 from releaseopt.report.figures.fit import faults_figure, fit_figure, risk_figure
 from releaseopt.report.figures.forecast import forecast_figure
 from releaseopt.report.figures.frontier import frontier_figure
@@ -27,8 +29,8 @@ from releaseopt.studies.uncertainty.risk import Risk
 
 _MOST_DATA_SETS = 12
 _DRAWN = (
-    "Give a Plan, a Risk, a fault history, or the table that sweep, frontier, compare, fit, forecast or sensitivity "
-    "(without sobol) gave, or some of its rows."
+    "Give a Plan, a Decision, a Risk, a fault history, or the table that sweep, frontier, compare, fit, "
+    "forecast or sensitivity (without sobol) gave, or some of its rows."
 )
 
 
@@ -90,9 +92,9 @@ def _table(table: pd.DataFrame, case: Case | None, quantity: str | None, ax: Any
 def plot(result: Any, *, ax: Any = None, quantity: str | None = None, case: Case | None = None) -> Figure:
     """Draw a result as its command's `--plot` does, and give the Matplotlib figure.
 
-    `result` is a `Plan`, a `Risk`, a fault history, or the DataFrame of `sweep`, `frontier`, `compare`, `fit`,
-    `sensitivity` or `forecast`, whole or with some rows left out. A notebook shows the figure when it is the last
-    line of a cell, and `figure.savefig("name.pdf")` saves it.
+    `result` is a `Plan`, a `Decision`, a `Risk`, a fault history, or the DataFrame of `sweep`, `frontier`, `compare`,
+    `fit`, `sensitivity` or `forecast`, whole or with some rows left out. A notebook shows the figure when it is the
+    last line of a cell, and `figure.savefig("name.pdf")` saves it.
 
     `ax` is Matplotlib axes of your own, which get the figure's main panel, or a list of them for more of its panels.
     A notebook shows those by itself, so end that line with a semicolon. Matplotlib saves them by its own
@@ -105,6 +107,10 @@ def plot(result: Any, *, ax: Any = None, quantity: str | None = None, case: Case
         raise InputError("quantity chooses what the figure of a sweep shows, and this is no sweep. Leave it out.")
     if isinstance(result, Plan):
         return _plan(_case_of(result, case), result, ax)
+    if isinstance(result, Decision):
+        if (source := recalled(result)[1]) is None:
+            raise InputError("A stored decision does not keep its futures. Call decide again, and draw what it gives.")
+        return decision_figure(source[0], result, source[1], ax)
     if isinstance(result, Risk):
         return risk_figure(_case_of(result, case), result, ax)
     if isinstance(result, Faults):

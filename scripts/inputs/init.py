@@ -92,4 +92,5 @@ def command(
     if source != "tandem":
         raise InputError("--case copies another case's numbers, and your own leave none to copy. Use --set instead.")
     own_case(path, CaseOptions(None, changes, extend), data, costs, market, size)
-    note(f"Written to {path}. Now, and after each new export, run: {run}")
+    is_plain = market == MarketOptions() and not extend and not size.lines().keys() & {"reliability_cost"}
+    note(f"Written to {path}. Now, and after each new export, run: {run.replace('solve', 'decide', is_plain)}")

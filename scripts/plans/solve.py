@@ -19,7 +19,7 @@ from releaseopt.scripts.fault_options import FaultOptions
 from releaseopt.scripts.options import Bom, CaseOptions, Json, Plot, Solver, SolverOptions, check_plot
 from releaseopt.scripts.printing import note, say, say_json, say_table
 from releaseopt.solvers.cautions.reach import is_out_of_reach
-from releaseopt.solvers.plan import Plan
+from releaseopt.solvers.plan import Plan, later_results
 from releaseopt.solvers.run import advised, result_fields
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def say_plan(case: Case, plan: Plan, tested: float | None = None) -> None:
     if period_count(plan):
         say_table(period_rows(plan))
         say(*period_sentences(case, plan), "")
-    say(*part_sentences(case, plan), *confidence_sentences(plan), *words.evidence_lines(plan))
+    say(*part_sentences(case, plan), *confidence_sentences(case, plan), *words.evidence_lines(plan))
 
 
 def _say_rivals(done: "Calibration", plan: Plan) -> None:
@@ -132,7 +132,8 @@ def command(
     elif done:
         growth = {name: getattr(case, name) for name in FITTED}
         whole = plan_json(case, plan, **growth, more_testing=words.more_testing(plan, done.faults.end))
-        say_json(whole | {"rival_plans": _rivals(done, plan)})
+        later = {name: whole.pop(name) for name in later_results(plan)}
+        say_json(whole | {"rival_plans": _rivals(done, plan)} | later)
     else:
         say_json(plan_json(case, plan))
     if plan.status != "optimal":

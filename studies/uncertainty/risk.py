@@ -64,6 +64,7 @@ class Risk(Shown):
     table: pd.DataFrame = field(repr=False, compare=False)
     curve_is_known: bool = True  # whether every draw has `curve`, or the draws are from all the nine
     solver: str = QUICK  # of the draws; an averaged plan has another, in plan.solver
+    second_wave_probability: float | None = None  # by the forecast; none of the drawn curves has one
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "table"}
@@ -202,6 +203,7 @@ def assess(done: Calibration, sampling: Sampling, settings: Settings, workers: W
         table=pd.DataFrame(parameters | outcomes | {"reliable_time": needed} | curves),
         curve_is_known=is_known,
         solver=settings.solver,
+        second_wave_probability=done.second_opinion(case).second_wave_probability(),
     )
 
 

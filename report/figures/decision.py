@@ -1,0 +1,42 @@
+"""The history, the fan of futures, and the boundary for shipping."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from releaseopt.cases.case import Case
+from releaseopt.fitting.stopping.decision import Decision
+from releaseopt.fitting.stopping.rule import Simulation
+from releaseopt.report.figures.canvas import Canvas, set_title
+from releaseopt.report.figures.style import BLUE, GREY, ORANGE, label, styled
+
+_MOST_POINTS = 400
+
+
+@styled
+def decision_figure(case: Case, found: Decision, run: Simulation, ax: Any = None) -> Figure:
+    canvas, faults = Canvas(ax, (7, 4.6)), run.faults
+    panel, every = canvas.panels[0], -(-len(faults.times) // _MOST_POINTS)
+    panel.plot(faults.times[::-every], faults.cumulative[::-every], "o", color="black", markersize=3, label="found")
+    reach = max(0.5 * faults.end, float(np.quantile(run.steps[run.stops], 0.75)))
+    shown = np.flatnonzero(run.steps <= reach)
+    times = faults.end + run.steps[shown]
+    low, lower, median, upper, high = faults.total + np.quantile(
+        run.totals[:, shown], [0.05, 0.25, 0.5, 0.75, 0.95], axis=0
+    )
+    panel.fill_between(times, low, high, color=BLUE, alpha=0.15, linewidth=0, label="90% of futures")
+    panel.fill_between(times, lower, upper, color=BLUE, alpha=0.3, linewidth=0, label="50% of futures")
+    panel.plot(times, median, color=BLUE, label="median")
+    # Where the rule ships whatever is found, its boundary runs along the top of the fan.
+    boundary = np.minimum(faults.total + np.array([run.most_faults(step) for step in shown[1:]], dtype=float), high[1:])
+    if np.isfinite(boundary).any():
+        panel.plot(times[1:], boundary, "--.", color=ORANGE, markersize=4, label="ship at or below this")
+    panel.axvline(faults.end, color=GREY, linewidth=0.8, label="today")
+    since = f" since {faults.calendar.first_day}" if faults.calendar else ""
+    panel.set(xlabel=label(f"testing time ({case.time_unit}{since})"), ylabel="cumulative faults")
+    panel.set(xlim=(0, 1.02 * times[-1]), ylim=(0, min(1.05 * high[-1], 3 * median[-1])))
+    panel.grid(True)
+    set_title(panel, f"{case.name}: {'ship now' if found.ship else 'keep testing'}")
+    canvas.legend(3)
+    return canvas.figure
