@@ -30,3 +30,9 @@ def duration(length: float, unit: str) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def about(value: float, currency: str) -> str:
+    """Write an estimate of money to three digits, and so with no cents unless it is small."""
+    text = amount(float(f"{value:.3g}"), currency)
+    return text.replace(".00", "") if abs(value) >= 100 else text

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from releaseopt.cases.case import Case
-from releaseopt.data.wording import duration, listed, moment
+from releaseopt.data.wording import about, duration, listed, moment
 from releaseopt.model.parameters.labels import label_of
-from releaseopt.report.words import chance, money
+from releaseopt.report.words import chance
 
 if TYPE_CHECKING:
     from releaseopt.fitting.stopping.decision import Decision
     from releaseopt.fitting.stopping.replay import Replayed
 
 Rows = list[list[str]]
-_CLOSE = 0.03  # of the cost of shipping
+_CLOSE, _SURE = 0.05, 0.9  # a call is close if the costs differ by less than this share, and it is less sure than this
 _MOST_NAMED = 6
 
 
 def _about(value: float, case: Case) -> str:
-    return money(float(f"{value:.3g}"), case)
+    return about(value, case.currency)
 
 
 def _some(names: Sequence[str]) -> str:
@@ -43,8 +43,11 @@ def clarity_sentences(found: "Decision") -> list[str]:
     if found.test_cost is None or found.probability_right is None or (found.ship_cost <= found.test_cost) != found.ship:
         return []  # the costs did not decide
     share = abs(found.ship_cost - found.test_cost) / max(found.ship_cost, found.test_cost, 1e-300)
-    verdict = "It is a close call" if share < _CLOSE else "The call is clear"
-    right = f"The chance that this choice turns out to be the cheaper is {chance(round(found.probability_right, 2))}."
+    is_close = share < _CLOSE and found.probability_right < _SURE
+    verdict = "It is a close call" if is_close else "The call is clear"
+    right = (
+        f"The chance that this choice turns out to be the cheaper is {chance(round(found.probability_right, 2), 100)}."
+    )
     if found.probability_right < 0.5:
         right += " It is still the better bet, since it loses little when it loses."
     return [f"{verdict}: the choices differ by {share:.0%}. {right}" if share >= 0.005 else f"{verdict}. {right}"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,10 @@ from releaseopt.data.faults.history import Faults
 
 MOST_RELEASES = 200
 _FARTHEST, _NEAREST = 3.5, 1.1  # the age to which releases are compared, in ages of this one
-_USUAL_DEVIATION, _PRIOR_RELEASES = 0.8, 3  # of the log ratio between releases, and what that guess counts for
-_WIDENING = 1.2  # since the forecast has already drawn on this release's own faults
+_USUAL_DEVIATION, _PRIOR_RELEASES = 1.0, 3  # of the log ratio between releases, and what that guess counts for
+_MEMORY = 0.25  # of the release's age: a fault so long ago counts as 1/e of a recent one
+# The chances that this release's own faults alone tell its future, that both do, and that the earlier releases alone do.
+_OWN, _BOTH, _THEIRS = 0.225, 0.525, 0.25
 
 
 def histories_in(past: Any, faults: Faults) -> list[Faults]:
@@ -56,20 +59,43 @@ def _known_by_then(release: Faults, faults: Faults, name: str) -> tuple[Array, A
 
 @dataclass(frozen=True, eq=False)
 class Earlier:
-    """For each release that is used, ln((later faults + 1)/(faults so far + 1)) over the time `ahead`."""
+    """For each release that is used, ln((later faults + 1)/(recent faults + 1)), with later ones in the time `ahead`."""
 
     used: tuple[str, ...] = ()
     too_young: tuple[str, ...] = ()
     ratios: tuple[float, ...] = ()
     ahead: float = 0.0
+    recent: float = 0.0  # this release's
 
-    def weights(self, later: Array, so_far: int) -> Array:
-        """Weigh futures by a Student's t density that is fitted to the ratios."""
-        ratios, count = np.array(self.ratios), len(self.ratios)
-        freedom = count - 1 + _PRIOR_RELEASES
-        variance = (count * ratios.var() + _PRIOR_RELEASES * _USUAL_DEVIATION**2) / freedom * (1 + 1 / count)
-        distance = (np.log((later + 1) / (so_far + 1)) - ratios.mean()) / _WIDENING
-        return np.asarray((1 + distance**2 / variance / freedom) ** (-(freedom + 1) / 2))
+    def redrawn(self, later: Array) -> tuple[Array, Array]:
+        """Choose futures anew, given the faults that each has ahead. Gives their rows, and a factor for each one's rate.
+
+        Most are weighed by a Student's t density of the ratios. The rest are drawn from the ratios alone, so that the
+        earlier releases can add what no future had.
+        """
+        from scipy.special import ndtri
+
+        ratios, count, order = np.array(self.ratios), len(self.ratios), np.argsort(later)
+        freedom, centre = count - 1 + _PRIOR_RELEASES, ratios.mean() + np.log(self.recent + 1)
+        variance = (count * ratios.var() + _PRIOR_RELEASES * _USUAL_DEVIATION**2) / freedom
+        squares = (np.log(later[order] + 1) - centre) ** 2 / (variance * (1 + 1 / count))
+        density = (1 + squares / freedom) ** (-(freedom + 1) / 2)
+        mass, theirs = np.cumsum(_OWN + _BOTH * density / density.mean()), round(_THEIRS * len(later))
+        weighed = np.searchsorted(mass, _evenly(len(later) - theirs) * mass[-1])
+        wanted = np.maximum(np.expm1(centre + np.sqrt(variance) * ndtri(_evenly(theirs))), 0)
+        nearest = np.searchsorted(later[order], wanted).clip(max=len(later) - 1)
+        factors = np.append(np.ones(len(weighed)), wanted / np.maximum(later[order[nearest]], 1e-3))
+        return order[np.append(weighed, nearest)], factors
+
+
+def _evenly(count: int) -> Array:
+    return (np.arange(count) + 0.5) / count
+
+
+def _recent(ages: Array, found: Array, age: float) -> float:
+    """Count the faults up to an age, the older ones with less weight."""
+    ends = np.linspace(0, age, 101)
+    return float(np.diff(np.interp(ends, ages, found)) @ np.exp((_evenly(100) - 1) / _MEMORY))
 
 
 def earlier(faults: Faults, past: list[Faults]) -> Earlier:
@@ -83,10 +109,12 @@ def earlier(faults: Faults, past: list[Faults]) -> Earlier:
     # An age that most have reached. One that has not would seem to have had no more faults.
     age = min(float(np.quantile(ends[is_older], 0.5, method="higher")), _FARTHEST * faults.end)
     is_used = ends >= age - 0.1 * (age - faults.end)
-    counts = [np.interp([faults.end, age], *known[each]) for each in np.flatnonzero(is_used)]
+    later = [np.diff(np.interp([faults.end, age], *each)).item() for each in compress(known, is_used)]
+    recent = [_recent(*each, faults.end) for each in compress(known, is_used)]
     return Earlier(
-        tuple(name for name, uses in zip(names, is_used, strict=True) if uses),
-        tuple(name for name, uses in zip(names, is_used, strict=True) if not uses),
-        tuple(float(np.log((then - now + 1) / (now + 1))) for now, then in counts),
-        age - faults.end,
+        used=tuple(compress(names, is_used)),
+        too_young=tuple(compress(names, ~is_used)),
+        ratios=tuple((np.log1p(later) - np.log1p(recent)).tolist()),
+        ahead=age - faults.end,
+        recent=_recent(np.append(0, faults.times), np.append(0, faults.cumulative), faults.end),
     )

@@ -79,18 +79,16 @@ class Predictive:
         """Draw futures at rising lengths of time after the data. The same count gives the same futures."""
         more = np.append(ahead, self.earlier.ahead)
         drawn = {group: each.draws(more, count, seed) for seed, (group, each) in enumerate(self.courses.items())}
-        rows = np.arange(count)
+        rows, factors = np.arange(count), np.ones(count)
         if self.earlier.used:
-            later = np.sum([means[:, -1] for means, _ in drawn.values()], axis=0)
-            mass = np.cumsum(self.earlier.weights(later, self.faults.total)[order := np.argsort(later)])
-            rows = order[np.searchsorted(mass, (rows + 0.5) / count * mass[-1])]
+            rows, factors = self.earlier.redrawn(np.sum([means[:, -1] for means, _ in drawn.values()], axis=0))
         shares = {
             name: own
             for group in self.courses
             if group
             for name, own in drawn_shares(self.faults, group, count, 0).items()
         }
-        means = {group: each[rows, :-1] for group, (each, _) in drawn.items()}
+        means = {group: each[rows, :-1] * factors[:, None] for group, (each, _) in drawn.items()}
         return Futures(means, {group: each[rows] for group, (_, each) in drawn.items()}, shares)
 
     def second_wave_probability(self) -> float:

@@ -14,7 +14,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.data.faults.file import read_stated
 from releaseopt.data.faults.history import Faults, staleness
 from releaseopt.data.provenance import remember
-from releaseopt.data.wording import amount, listed, moment
+from releaseopt.data.wording import about, listed, moment
 from releaseopt.fitting.averaging.earlier import Earlier
 from releaseopt.fitting.averaging.forecast import informed, median_and_interval
 from releaseopt.fitting.averaging.predictive import Predictive
@@ -124,7 +124,7 @@ def _verdict(case: Case, run: Simulation, unmet: dict[str, float], confidence: f
         return True, "Ship: the case allows no more testing."
     if case.objective == "time":
         return True, "Ship: every target is met."
-    size = amount(float(f"{abs(run.gain):.3g}"), case.currency)
+    size = about(abs(run.gain), case.currency)
     if run.gain > 0:
         return False, f"Keep testing: that is expected to save about {size} over shipping now."
     return True, f"Ship: more testing is expected to cost about {size} more than it saves."
