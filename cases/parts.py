@@ -75,7 +75,7 @@ def completed_with_parts(
             shared[member] = value
         elif value is not None:
             own[part][name] = value
-    lacking, defaults = {}, {}
+    lacking, defaults = {}, dict[str, Any]()
     for part, values in own.items():
         its_unread = {name for name, of in map(split_member, unread) if of in ("", part)}
         whole, lacking[part] = completed(shared | values, its_unread, additions.curve_names)

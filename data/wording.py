@@ -1,6 +1,7 @@
 """Wording that the solvers' messages and the reports share."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -28,7 +29,7 @@ def duration(length: float, unit: str) -> str:
     return f"{figure(length, 4)} {unit}{plural}"
 
 
-def listed(items: list[str]) -> str:
+def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 

@@ -166,7 +166,7 @@ def _is_average(curve: Curves) -> bool:
 
 def _by_class(whole: Calibration, fit: Callable[[Faults], Calibration]) -> Calibration:
     """Give each class its share of its group's curve."""
-    faults, values, groups = whole.faults, {}, {}
+    faults, values, groups = whole.faults, dict[str, Any](), {}
     for group in (found := groups_of(faults)):
         try:
             groups[group] = own = whole if len(found) == 1 else fit(faults.of_classes(group))
@@ -178,7 +178,7 @@ def _by_class(whole: Calibration, fit: Callable[[Faults], Calibration]) -> Calib
         if len(faults.classes) > 1 and own.fits[0].is_infinite and not own.posterior:
             raise InputError(f"Classes need a total of faults, and {own.fits[0].curve} has none. Choose another curve.")
         for name, share in shares_in(faults, group).items():
-            growth = own.growth | {"initial_faults": share * (own.growth["initial_faults"] or 1)}
+            growth: dict[str, Any] = own.growth | {"initial_faults": share * (own.growth["initial_faults"] or 1)}
             if own.posterior:
                 label = f"{AVERAGE}_{list(faults.classes).index(name) + 1}"
                 growth["curve"] = with_uncertain_share(growth["curve"], drawn[name], label)

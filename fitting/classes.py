@@ -17,14 +17,20 @@ from releaseopt.fitting.fit import Fit
 LEAST_FOR_A_CURVE = 20  # faults
 _SIGNIFICANCE = 0.05  # over all the classes that are tested
 _STRETCHES = 12
+_RULED_OUT = 3.0  # in log-likelihood
 _PRIOR = 0.5  # Jeffreys's: so a class that has had no fault may yet have one
 
 Group = tuple[str, ...]
 
 
+def _stretches(whole: Array) -> Array:
+    """Number each row by its stretch, each of which has about the same share of the faults."""
+    return np.asarray(np.floor(_STRETCHES * (np.cumsum(whole) - whole / 2) / whole.sum()).astype(int))
+
+
 def _departure(own: Array, whole: Array) -> float:
     """Give the z-score of a trend in a class's share of the faults, allowing for scatter beyond the binomial."""
-    stretch = np.floor(_STRETCHES * (np.cumsum(whole) - whole / 2) / whole.sum()).astype(int)
+    stretch = _stretches(whole)
     own, whole = np.bincount(stretch, own), np.bincount(stretch, whole)
     own, whole = own[whole > 0], whole[whole > 0]
     if len(whole) < 3:
@@ -36,9 +42,8 @@ def _departure(own: Array, whole: Array) -> float:
     return math.sqrt(squared / max(scatter, 1))
 
 
-def groups_of(faults: Faults) -> list[Group]:
-    """Group the classes by the curve that they share. The first group holds all that have no curve of their own."""
-    sharing, apart = dict(faults.classes), []
+def _tested_apart(faults: Faults) -> list[Group]:
+    sharing, apart = dict(faults.classes), list[Group]()
     while True:
         whole = np.sum(list(sharing.values()), axis=0)
         large = {name: own for name, own in sharing.items() if min(own.sum(), (whole - own).sum()) >= LEAST_FOR_A_CURVE}
@@ -50,6 +55,35 @@ def groups_of(faults: Faults) -> list[Group]:
         name = max(scores, key=lambda name: (round(scores[name], 6), -sharing[name].sum()))
         apart.append((name,))
         del sharing[name]
+
+
+def _is_small(faults: Faults, name: str) -> bool:
+    return bool(faults.classes[name].sum() < LEAST_FOR_A_CURVE)
+
+
+def plausible_groups(faults: Faults, groups: list[Group], name: str) -> list[int]:
+    """List the groups whose curve a class may share, the likeliest first. A large class has only its own."""
+    if len(groups) == 1 or not _is_small(faults, name):
+        return [next(place for place, group in enumerate(groups) if name in group)]
+    stretch = _stretches(faults.counts + faults.hits)
+    own, likelihoods = np.bincount(stretch, faults.classes[name]), []
+    for group in groups:
+        large = [faults.classes[each] for each in group if not _is_small(faults, each)] or [faults.counts + faults.hits]
+        counts = np.bincount(stretch, np.sum(large, axis=0)) + _PRIOR
+        likelihoods.append(own @ np.log(counts / counts.sum()))
+    order = np.argsort(-np.array(likelihoods), kind="stable").tolist()
+    return [place for place in order if likelihoods[place] >= likelihoods[order[0]] - _RULED_OUT]
+
+
+def groups_of(faults: Faults) -> list[Group]:
+    """Group the classes by the curve that they share. A small class joins the group that its faults fit best."""
+    groups = _tested_apart(faults)
+    # Small classes that were tested apart together keep their group.
+    moves = not all(_is_small(faults, name) for name in groups[0])
+    places = {name: plausible_groups(faults, groups, name)[0] for name in faults.classes} if moves else {}
+    return (
+        [tuple(name for name in places if places[name] == place) for place in range(len(groups))] if moves else groups
+    )
 
 
 def weights_in(faults: Faults, group: Group) -> Array:

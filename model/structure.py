@@ -65,5 +65,5 @@ def public_name(component: Any) -> str:
     part = getattr(component.parent_block(), "part_name", None)
     if part is None:
         return str(component.name)
-    name, bracket, index = component.local_name.partition("[")
+    name, bracket, index = str(component.local_name).partition("[")
     return member_name(name, part) + bracket + index

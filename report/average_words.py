@@ -22,8 +22,8 @@ def detail_sentences(done: "Calibration") -> list[str]:
     """Say how the classes share their curves, and what a fit on exposure assumes."""
     said = []
     if len(done.groups) > 1:
-        apart = [name for group in list(done.groups)[1:] for name in group]
-        said.append(f"The data give {listed(apart)} a different course, and so a separate curve. The rest share one.")
+        groups = "; ".join(listed(group) for group in done.groups)
+        said.append(f"The classes take different courses, so there is a curve for each of these: {groups}.")
     elif done.groups:
         said.append("The classes share one curve, as no large one clearly takes another course.")
     if done.on_exposure:

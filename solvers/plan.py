@@ -79,7 +79,7 @@ class _Extra:
 
     @property
     def results(self) -> dict[str, Any]:
-        return self.added | vars(self).get("later", {})  # a stored plan may be older than that field
+        return {**self.added, **vars(self).get("later", {})}  # a stored plan may be older than that field
 
 
 _NO_EXTRA = _Extra()

@@ -38,9 +38,10 @@ def part_paths(case: Case, plan: Plan) -> list[Path]:
     owners = m.releases.values() if is_on(m, RELEASES) else compiled.built.fault_process.types
     paths = []
     for row, owner in zip(part_rows(plan), owners, strict=True):
-        T, W = (row.get(name) if is_on(m, RELEASES) else getattr(plan, name) for name in ("release_time", "warranty"))
+        decisions = row if is_on(m, RELEASES) else plan.to_dict()
+        T, W = decisions["release_time"], np.inf if decisions.get("warranty") is None else decisions["warranty"]
         is_followed = is_on(m, RELEASES) and row["part"] != plan.details.parts[-1]
-        last = W if is_followed else min(np.inf if W is None else W, max(T, usual_time(case)))
+        last = W if is_followed else min(W, max(T, usual_time(case)))
         times = np.append(np.linspace(0, T, _POINTS), T + np.linspace(0, last, _POINTS))
         extra = row.get("extra_testing") or plan.extra_testing or 0
         inputs = np.column_stack([np.minimum(times, T + extra), np.maximum(times - T, 0)])

@@ -66,6 +66,8 @@ def _settle_by(columns: FaultColumns) -> None:
     if layout.by and len(layout.by) == 1 and not columns.called(layout.by[0]) and plain_text(layout.by[0]) in GRADINGS:
         graded = [header for header in columns.headers if SEVERITIES & set(map(plain_text, words_of(header)))]
         columns.layout = layout = replace(layout, by=graded) if len(graded) > 1 else layout
+    for name in layout.by or ():
+        columns.named(name, "--by")
     for name in (*(layout.covariates or ()), *filter(None, [layout.effort_column])):
         position = columns.named(name, "--covariates" if layout.covariates else "--effort-column")
         columns.roles[position] = "exposure"

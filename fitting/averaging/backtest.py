@@ -1,5 +1,6 @@
 """A history replayed: what would have been forecast at earlier times, beside what came."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,7 @@ def _until(faults: Faults, share: float) -> Faults:
     return known.until(share * faults.end)
 
 
-def backtest(faults: Faults, level: float, past: list[Faults]) -> list[Replay]:
+def backtest(faults: Faults, level: float, past: Sequence[Faults] = ()) -> list[Replay]:
     if has_exposure(faults):
         raise InputError("--backtest cannot know the effort that was to come. Leave out the effort or the covariates.")
     earlier = [_until(faults, share) for share in ends_near(faults, _CUTS).tolist() if share < 1]

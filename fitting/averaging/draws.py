@@ -33,7 +33,7 @@ def possible_curves(done: Calibration, draws: int, seed: int) -> tuple[Columns, 
     is_unknown = curve_is_unknown(done)
     if not done.groups:
         return _of_one_curve(done, is_unknown, draws, seed)
-    columns, usable = {}, np.ones(draws, dtype=bool)
+    columns, usable = dict[str, Array](), np.ones(draws, dtype=bool)
     for number, (group, own) in enumerate(done.groups.items()):
         growth, grows = _of_one_curve(replace(own, case=done.case), is_unknown, draws, seed + number)
         # Sorting pairs the groups' kinds of curve, so that the draws need few models.

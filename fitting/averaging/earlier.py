@@ -17,7 +17,7 @@ MOST_RELEASES = 200
 _FARTHEST, _NEAREST = 3.5, 1.1  # the age to which releases are compared, in ages of this one
 _USUAL_DEVIATION, _PRIOR_RELEASES = 1.0, 3  # of the log ratio between releases, and what that guess counts for
 _MEMORY = 0.25  # of the release's age: a fault so long ago counts as 1/e of a recent one
-# The chances that this release's own faults alone tell its future, that both do, and that the earlier releases alone do.
+# The chances that its future is told by this release's own faults alone, by both, and by the earlier releases alone.
 _OWN, _BOTH, _THEIRS = 0.225, 0.525, 0.25
 
 
@@ -59,7 +59,7 @@ def _known_by_then(release: Faults, faults: Faults, name: str) -> tuple[Array, A
 
 @dataclass(frozen=True, eq=False)
 class Earlier:
-    """For each release that is used, ln((later faults + 1)/(recent faults + 1)), with later ones in the time `ahead`."""
+    """For each release that is used, ln((faults in the time `ahead` + 1)/(recent faults + 1)) at this age."""
 
     used: tuple[str, ...] = ()
     too_young: tuple[str, ...] = ()
@@ -68,7 +68,7 @@ class Earlier:
     recent: float = 0.0  # this release's
 
     def redrawn(self, later: Array) -> tuple[Array, Array]:
-        """Choose futures anew, given the faults that each has ahead. Gives their rows, and a factor for each one's rate.
+        """Choose futures anew, given the faults that each has ahead. Gives their rows, and a factor for each rate.
 
         Most are weighed by a Student's t density of the ratios. The rest are drawn from the ratios alone, so that the
         earlier releases can add what no future had.

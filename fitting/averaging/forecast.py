@@ -108,6 +108,7 @@ def count_quantiles(means: Array, dispersions: Array, shares: Array) -> Array:
     from scipy.special import betainc, ndtr
 
     levels, weights = ndtr((_STRATA[1:] + _STRATA[:-1]) / 2), np.diff(ndtr(_STRATA)) / np.ptp(ndtr(_STRATA))
+    dispersions = np.broadcast_to(dispersions, means.shape)
     kinds, draws = np.unique(dispersions, return_counts=True)
     typical = np.concatenate([np.quantile(means[dispersions == each], levels) for each in kinds])
     dispersion, weights = np.maximum(kinds, 1.001).repeat(len(levels)), np.outer(draws / len(means), weights).ravel()
@@ -117,7 +118,7 @@ def count_quantiles(means: Array, dispersions: Array, shares: Array) -> Array:
         middle = np.ceil((below + above) / 2)
         enough = betainc(sizes, middle[:, None] + 1, 1 / dispersion) @ weights >= shares
         below, above = np.where(enough, below, middle), np.where(enough, middle, above)
-    return above
+    return np.abs(above)  # and not −0
 
 
 def median_and_interval(means: Array, dispersions: Array, level: float) -> Array:

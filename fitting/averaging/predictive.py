@@ -15,6 +15,7 @@ from releaseopt.fitting.exposure import on_recent_exposure
 
 # The drifting rate's weight, for counts that follow a curve as closely as chance allows, and for very bursty ones.
 _DRIFT_WEIGHTS = (0.65, 0.95)
+_STRETCHES, _LEAST_DRIFT = 16, 0.1
 _WAVE_DRAWS = 4_000
 
 
@@ -52,7 +53,10 @@ class _OneCourse:
 
     @property
     def drift_weight(self) -> float:
-        return float(np.interp(1 - 1 / self.curves.dispersion, (0, 1), _DRIFT_WEIGHTS))
+        """The drifting rate counts for more the burstier the counts, and for little if they are too even to hide it."""
+        scatter = np.sqrt(self.curves.dispersion * _STRETCHES / max(self.curves.found, 1))  # of a stretch, as a share
+        room = scatter**4 / (scatter**4 + _LEAST_DRIFT**4)
+        return float(room * np.interp(1 - 1 / self.curves.dispersion, (0, 1), _DRIFT_WEIGHTS))
 
     def draws(self, ahead: Array, count: int, seed: int) -> tuple[Array, Array]:
         drifts, order = round(self.drift_weight * count), np.random.default_rng(seed).permutation(count)

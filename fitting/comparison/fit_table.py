@@ -80,10 +80,11 @@ def comparisons_of(
     for name, faults in histories.items():
         if not faults.classes:
             found[name] = of(faults)
-        for group in groups_of(faults) if faults.classes else ():
-            shared = of(faults.of_classes(group))
+        shared = {group: of(faults.of_classes(group)) for group in (groups_of(faults) if faults.classes else ())}
+        fits = {group: each.fits for group, each in shared.items()}
+        for group, each in shared.items():
             label = f"{name}: {group_label(group)}" if len(histories) > 1 else group_label(group)
-            found[label] = replace(shared, by_class=class_rows(faults, group, shared.fits, shared.rows))
+            found[label] = replace(each, by_class=class_rows(faults, fits, group, each.rows))
     return found
 
 

@@ -96,7 +96,7 @@ def structure_at(columns: Columns, row: int = 0) -> Structure:
     terms += (NO_TOTAL,) if growth.is_infinite else ()
     terms += (AVERAGE,) if isinstance(growth, AveragedCurve) else ()
     extensions = tuple(each for each in additions.extensions if each.changes_model)
-    return Structure(free=free, plain=False, terms=terms, extensions=extensions, growth=growth, **choices)
+    return Structure(free=free, plain=False, terms=terms, extensions=extensions, parts=(), growth=growth, **choices)
 
 
 def _with_parts(one: Columns) -> Structure:

@@ -18,13 +18,13 @@ from releaseopt.model.timeline import present_value_of_time
 # fmt: off
 PARAMETERS = (
     optional("test_effort", "decisions", NON_NEGATIVE, "", "Testers or rigs, with the pace of the curve as 1",
-             neutral=1, words=(FREE,), by_class=True, latex="e", label="test effort"),
+             neutral=1, words=(FREE,), by_class=True, latex=r"\mathcal{E}", label="test effort"),
     optional("effort_elasticity", "growth", PROBABILITY, "", "Twice the effort tests 2 to this power times as fast",
              neutral=1, needs=("test_effort",), by_class=True, latex=r"\eta_e", label="return on more test effort"),
     optional("effort_cost", "costs", NON_NEGATIVE, "money/time", "Running cost of one unit of test effort", neutral=0,
              by_class=True, latex="c_e", label="running cost of test effort"),
     optional("max_test_effort", "targets", POSITIVE, "", "Most test effort, over all classes", needs=("test_effort",),
-             target_of="test_effort", latex=r"e_{\max}", label="limit on test effort"),
+             target_of="test_effort", latex=r"\mathcal{E}_{\max}", label="limit on test effort"),
 )
 # fmt: on
 

@@ -64,6 +64,6 @@ def earlier_releases(columns: FaultColumns, days: Array, faults: Faults, last: A
             ends, unit = np.arange(1.0, whole + 1), faults.time_unit
             if whole >= LEAST_ROWS:
                 found[version] = Faults(ends, counts[:whole] * 1.0, 0 * ends, "", unit, (), calendar, release=version)
-    alike = [version for version in found if len(version_order(version)) == len(chosen)]
+    alike = [version for version in found if (len(version_order(version)) > 2) == (len(chosen) > 2)]
     versions = sorted(alike if len(alike) > 1 else found, key=version_order)
     return tuple(found[version] for version in versions[-_MOST_RELEASES:])

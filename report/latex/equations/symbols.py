@@ -14,7 +14,7 @@ OURS = SYMBOLS | {
     "test_failures": r"n_{\mathrm{test}}",
     "total_failures": r"n_{\mathrm{all}}",
     "remaining_faults": r"n_{\mathrm{left}}",
-    "start_time": "s",
+    "start_time": r"t_{\mathrm{start}}",
     "carried_faults": r"n_{\mathrm{in}}",
     "revenue": "V",
     "total_cost": "C",

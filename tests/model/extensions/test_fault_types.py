@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from releaseopt import InputError, build_model, fault_types, load_case, solve, sweep
 from support import ROOT, TANDEM
 
-PHAM = load_case(ROOT / "examples" / "fault_types.toml")
-BY_SEVERITY = PHAM.extend(ROOT / "examples" / "fault_types.py")
+PHAM = load_case(ROOT / "tests" / "stored" / "release_aa433b1" / "fault_types.toml")
+BY_SEVERITY = PHAM.extend(ROOT / "tests" / "stored" / "release_798f2ad" / "fault_types.py")
 # Pham's (1996) table: the share of the faults, the new faults per fix, and the rate.
 SHARES, NEW_FAULTS, RATES = np.array([[0.0173, 0.342, 0.6407], [0.5, 0.2, 0.05], [2.4275e-4, 2.9322e-4, 3.0495e-4]])
 

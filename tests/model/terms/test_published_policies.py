@@ -39,7 +39,7 @@ def test_no_solver_falls_into_zhang_and_phams_local_minimum(solver):
 
 
 def test_phams_three_types_of_fault():
-    plan = solve(load_case(ROOT / "examples" / "fault_types.toml").extend(ROOT / "examples" / "fault_types.py"))
+    plan = solve(load_case(ROOT / "examples" / "fault_types.toml"))
     assert (plan.release_time, plan.total_cost) == (approx(3366.723, abs=1e-3), approx(82_281.26, abs=0.005))
     assert plan.total_failures == approx(428 * (0.0173 / 0.5 + 0.342 / 0.8 + 0.6407 / 0.95))
 

@@ -21,6 +21,8 @@ from releaseopt.scripts.main import application
 from support import ROOT, TANDEM
 
 EXAMPLES = ROOT / "examples"
+STORED = ROOT / "tests" / "stored"
+ONE_TYPE = STORED / "release_aa433b1" / "fault_types.toml"
 POLICIES = {"extra_testing": "free", "field_rate": 0.5, "testing_cost_exponent": 1.2, "mission_time": 2}
 POLICIES |= {"min_reliability": 0.5, "failure_loss": 1e4, "late_cost_rate": 1e3, "due_time": 10, "unit_cost": 40}
 POLICIES |= {"max_failure_intensity": 3, "warranty": "free", "warranty_min": 10, "warranty_max": 100}
@@ -51,8 +53,8 @@ CASES = {
     "no_market": lambda: load_case("okumoto_goel"),
     "extended": lambda: TANDEM.extend(EXAMPLES / "outage.py").extend(EXAMPLES / "menu.py"),
     "objective": lambda: TANDEM.extend(EXAMPLES / "reliability.py"),
-    "fault_types": lambda: load_case(EXAMPLES / "fault_types.toml").extend(EXAMPLES / "fault_types.py"),
-    "for_ever": lambda: load_case(EXAMPLES / "fault_types.toml"),
+    "fault_types": lambda: load_case(ONE_TYPE).extend(STORED / "release_798f2ad" / "fault_types.py"),
+    "for_ever": lambda: load_case(ONE_TYPE),
     "endless": lambda: load_case("okumoto_goel").replace(curve="log_poisson", mission_time=1, warranty=30),
     "limited": lambda: TANDEM.replace(
         curve="yamada_exponential", total_effort=3, warranty="unlimited", warranty_elasticity=0
