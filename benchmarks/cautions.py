@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 import releaseopt
+from releaseopt.solvers.interface import Settings
+from releaseopt.solvers.run import solve_case
 
 HISTORIES = 12
 # Each has found 95% of its faults by the last of 20 weeks.
@@ -34,7 +36,7 @@ def main() -> None:
                         fitted = releaseopt.calibrate(case, pd.DataFrame({"FC": counts}), CURVE[name])
                     except releaseopt.InputError:
                         continue
-                    said = " ".join(releaseopt.solve(fitted).cautions)
+                    said = " ".join(solve_case(fitted, Settings()).cautions)
                     rows.append({"case": name, "faults": total, "any": bool(said)} | {it: it in said for it in KINDS})
     groups = pd.DataFrame(rows).groupby(["case", "faults"])
     print((100 * groups.mean()).round().assign(plans=groups.size()).to_string())

@@ -92,4 +92,5 @@ if __name__ == "__main__":
         for name, series in sets.items():
             for half, found in halves(series, list(pool.map(replayed, series))):
                 text = "decide {:.1%}, rule of thumb {:.1%}, never ship {:.1%}, decide with no past {:.1%}"
-                print(f"{name}, {half}: {text.format(*found.mean(axis=0))}", flush=True)
+                wins = f"the rule of thumb does better on {np.sum(found[:, 1] < found[:, 0] - 1e-9)}"
+                print(f"{name}, {half}: {text.format(*found.mean(axis=0))}; {wins}", flush=True)

@@ -9,6 +9,7 @@ from typing import Any
 
 import releaseopt
 from releaseopt.data.faults.history import Faults
+from releaseopt.fitting.stopping.decision import Decision
 from releaseopt.model.parameters.schema import PARAMETERS, SECTIONS
 from releaseopt.studies.uncertainty.risk import Risk
 
@@ -46,7 +47,11 @@ def members(kind: type) -> Iterator[str]:
 def paragraphs() -> Iterator[str]:
     public = {name: getattr(releaseopt, name) for name in releaseopt.__all__}
     functions = {name: each for name, each in public.items() if not inspect.isclass(each)}
-    classes = {name: each for name, each in public.items() if inspect.isclass(each)} | {"Faults": Faults, "Risk": Risk}
+    classes = {name: each for name, each in public.items() if inspect.isclass(each)} | {
+        "Decision": Decision,
+        "Faults": Faults,
+        "Risk": Risk,
+    }
     yield "# The Python interface"
     yield "<!-- Written by docs/write_reference.py. Change the docstrings, and run it again. -->"
     yield inspect.cleandoc(releaseopt.__doc__ or "").partition("\n\n")[2]

@@ -71,18 +71,23 @@ class FaultProcess:
             return sum(debugging.failures_within(each, 0, None) for each in self.types)
         return self.failures_by(m.release_time + m.extra_testing, m.field_rate * m.warranty)
 
+    def failures_at_any_time(self, time: Expr, use: Expr) -> Expr:
+        """Give `failures_by`, also for a time before `data_end`, when the clocks ran at their past pace."""
+        if not self._has_a_past():
+            return self.failures_by(time, use)
+        past = sum(debugging.failures_by(each, past_pace(each) * time + use) for each in self.types)
+        return pyo.Expr_if(time <= self.types[0].data_end, past, self.failures_by(time, use))
+
     def failures_on_the_calendar(self, time: Expr) -> Expr:
         """Give the failures by a time before or after the release, if users find faults at the curve's own pace."""
-        if not any(has_own_clock(each) for each in self.types):
+        T = self.types[0].release_time
+        if time is T or not any(map(has_own_clock, self.types)):
             return self.failures_by(time)
-        m = self.types[0]
-        T = m.release_time
-        tested = T if time is T else pyo.Expr_if(time <= T, time, T)
-        failures = self.failures_by(tested, time - tested)
-        if time is T or not is_on(m, "data_end"):
-            return failures
-        past = sum(debugging.failures_by(each, past_pace(each) * time) for each in self.types)
-        return pyo.Expr_if(time <= m.data_end, past, failures)
+        tested = pyo.Expr_if(time <= T, time, T)
+        return self.failures_at_any_time(tested, time - tested)
+
+    def _has_a_past(self) -> bool:
+        return any(has_own_clock(each) and is_on(each, "data_end") for each in self.types)
 
     def failures_within(self, time: Expr, length: Expr) -> Expr:
         return sum(debugging.failures_within(each, clock(each, time), length) for each in self.types)
@@ -110,6 +115,10 @@ class FaultProcess:
 
     def share_to_come(self, m: Any) -> Expr:
         """Give an expression that falls from 1 to 0 in step with the curves, and so tells a scan where to look."""
+        share = self._share_to_come(m)
+        return pyo.Expr_if(m.release_time <= m.data_end, 1, share) if self._has_a_past() else share
+
+    def _share_to_come(self, m: Any) -> Expr:
         if m.structure.growth.is_infinite:
             return 1 / (1 + m.release_time / self.time_scale())
         if all(each.structure.is_classic for each in self.types):

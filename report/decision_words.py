@@ -27,9 +27,7 @@ def _some(names: Sequence[str]) -> str:
 
 def past_sentences(used: Sequence[str], too_young: Sequence[str], effect: str) -> list[str]:
     said = [f"Earlier releases that were used: {_some(used)}. {effect}".strip()] if used else []
-    return said + [f"Not used, as they had not been followed for longer than this one: {_some(too_young)}."] * bool(
-        too_young
-    )
+    return said + [f"Not used, as they had not been followed for long enough: {_some(too_young)}."] * bool(too_young)
 
 
 def cost_rows(case: Case, found: "Decision") -> Rows:

@@ -45,7 +45,7 @@ def part_paths(case: Case, plan: Plan) -> list[Path]:
         times = np.append(np.linspace(0, T, _POINTS), T + np.linspace(0, last, _POINTS))
         extra = row.get("extra_testing") or plan.extra_testing or 0
         inputs = np.column_stack([np.minimum(times, T + extra), np.maximum(times - T, 0)])
-        failures = program.symbols([owner.fault_process.failures_by(tested, owner.field_rate * used)])
+        failures = program.symbols([owner.fault_process.failures_at_any_time(tested, owner.field_rate * used)])
         evaluate = Mapped([program.x, program.p, program.symbols([tested, used])], [failures])
         values = evaluate(x.repeat(count, axis=0), numbers.repeat(count, axis=0), inputs)[0][:, 0]
         start = row.get("start_time") or 0

@@ -56,7 +56,7 @@ def check_python(block):
 )
 def test_the_examples(page):
     text = page.read_text("utf-8")
-    for name in re.findall(r"\]\([./]*(examples/\w+\.csv)\)", text):
+    for name in re.findall(r"\]\([./]*(examples/\w+\.(?:csv|toml))\)", text):
         shutil.copy(ROOT / name, ".")
     for kind, name, block in re.findall(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', text, re.MULTILINE | re.DOTALL):
         if name:

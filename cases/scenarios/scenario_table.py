@@ -13,13 +13,14 @@ from releaseopt.cases.case_provenance import calendar_of
 from releaseopt.cases.deadlines import DATED, as_day, time_of
 from releaseopt.cases.rules import breaches, is_word, read_value
 from releaseopt.cases.scenarios.ambiguities import RowWatch, by_symbol_in_any_case, is_own_unit, split_unit
+from releaseopt.cases.team.fixing import NEED_A_FIX_RATE
 from releaseopt.data.errors import InputError, not_one_of, refuse
 from releaseopt.data.tables.cells import decimal_mark, distinct_texts, marks_shown, read_numbers, split_cells
 from releaseopt.data.tables.mixed import mixed_cells, mixed_column
 from releaseopt.data.tables.reader import open_table
 from releaseopt.data.tables.table import Cells, Chunk, Dialect, Table, unnamed
 from releaseopt.model.parameters.columns import Columns, blank
-from releaseopt.model.parameters.parameter import FREE, UNLIMITED
+from releaseopt.model.parameters.parameter import FREE, UNLIMITED, split_member
 from releaseopt.model.parameters.schema import TERM_NAMES, as_number, find_name
 
 LABEL = "scenario"
@@ -60,6 +61,8 @@ class ScenarioTable:
         self.names = self._names(keep)
         # The positions of the columns that change the case. The others are carried along.
         self.changing = {position for position in self.names if self._find(self.table.headers[position])}
+        if any(split_member(name)[0] in NEED_A_FIX_RATE for name in self.varied) and not self._additions.taken:
+            self.case = case.replace(open_fault_cost=case.open_fault_cost or 0)  # which brings an export's fix_rate
         self.may_add_terms = any(name in TERM_NAMES for name in self.varied)
         self.count, shown = self._survey(dialect, is_file=not hasattr(source, "iloc"))
         self._decimal = decimal_mark(self.table, dialect, shown)

@@ -1,5 +1,6 @@
 """What a file tells of its faults besides their times: their classes, their fixes, and the effort that found them."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 
@@ -18,7 +19,9 @@ _NOT_IN_A_NAME = str.maketrans("[],=", "();-")
 
 def class_name(text: str) -> str:
     """Give a value in a form that can name a class."""
-    printable = "".join(each if each.isprintable() else " " for each in text.translate(_NOT_IN_A_NAME))
+    printable = "".join(
+        each if each.isprintable() else " " for each in unicodedata.normalize("NFC", text).translate(_NOT_IN_A_NAME)
+    )
     return " ".join(printable.split())[:_LONGEST_NAME].strip() or UNCLASSED
 
 
@@ -34,7 +37,9 @@ def class_of_each_row(columns: FaultColumns) -> Array | None:
     names: dict[str, str] = {}
     classes = np.empty(len(columns.lines), dtype=object)
     for cell, rows in cells:
-        classes[rows] = names.setdefault(folded(class_name(cell)), class_name(cell))
+        classes[rows] = names.setdefault(
+            folded(unicodedata.normalize("NFKC", class_name(cell)).rstrip(".")), class_name(cell)
+        )
         if len(names) > MOST_CLASSES:
             columns.fail(f"{by[0]} has over {MOST_CLASSES} values, the most classes that a fit takes. Choose another.")
     return classes

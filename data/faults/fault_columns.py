@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError, nearest, refuse
 from releaseopt.data.faults.conditions import Condition, folded, read_conditions
-from releaseopt.data.faults.headers import role_of, unit_of_header
+from releaseopt.data.faults.headers import role_of, unit_of_header, words_of
 from releaseopt.data.faults.reading_options import Layout
 from releaseopt.data.faults.trackers.vocabulary import field_of, tracker_role
 from releaseopt.data.tables.cells import (
@@ -42,6 +42,12 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(name[:40] for name in names[:12]) + (", ..." if len(names) > 12 else "")
 
 
+def _is_per_period(header: str) -> bool:
+    """Tell whether a header is such as "hours in week", which beside "week" is the effort and not the clock."""
+    words = words_of(header)
+    return len(words) > 2 and words[-2] in ("in", "per") and all(map(unit_of_header, (words[0], words[-1])))
+
+
 class FaultColumns:
     """The columns of a fault file, with the role of each and the notes on how they were read."""
 
@@ -57,7 +63,7 @@ class FaultColumns:
         self.cautions: list[str] = []  # notes that a plan repeats
         self.conditions = [self._placed(each) for each in read_conditions(layout.where or (), self.called)]
         if layout.release is not None:
-            self.conditions.append(self._release_condition(str(layout.release)))
+            self.conditions.append(self.release_condition(str(layout.release)))
         self.asked: dict[int, set[str]] = {}  # by column, the values that a condition asked for
         named = [n for n, header in enumerate(self.headers) if layout.names(header) or layout.names(field_of(header))]
         self.meant = [n for n, role in enumerate(self.roles) if role or n in named]
@@ -100,7 +106,7 @@ class FaultColumns:
         best = max((self.headers[n] for n in found), key=lambda header: len(field_of(header)), default="")
         return [n for n in found if self.headers[n] == best]
 
-    def _release_condition(self, release: str) -> Condition:
+    def release_condition(self, release: str) -> Condition:
         if not (positions := self.version_columns()):
             self.fail(
                 f"none of {listed(self.headers)} is known to hold the affected version. "
@@ -165,6 +171,7 @@ class FaultColumns:
         """Find the one column with a role. Of "FT" and "FT (ms)", the plain one is meant."""
         found = [position for position, each in enumerate(self.roles) if each == role]
         plain = [position for position in found if not re.search(r"[(\[]", self.headers[position])] or found
+        plain = [position for position in plain if not _is_per_period(self.headers[position])] or plain
         for position in plain:
             self.named(self.headers[position], flag)  # no flag can choose between two of one name
         if len(plain) > 1:

@@ -26,6 +26,7 @@ from releaseopt.data.faults.row_selection import (
 from releaseopt.data.faults.series import failure_faults, interval_faults
 from releaseopt.data.faults.totals import leave_out_totals
 from releaseopt.data.faults.trackers.counting import tracker_faults
+from releaseopt.data.faults.trackers.earlier_releases import earlier_series, without_the_release
 from releaseopt.data.faults.trackers.vocabulary import GRADINGS, SEVERITIES, tracker_role
 from releaseopt.data.faults.trackers.vocabulary import plain as plain_text
 from releaseopt.data.tables.reader import open_table
@@ -149,7 +150,10 @@ def read_layout(source: Any, layout: Layout, dialect: Dialect) -> Faults:
     end_with_the_named_columns(columns)
     leave_out_totals(columns)
     settle_roles(columns)
+    others = without_the_release(columns)
     faults = _faults_in(columns)
+    if layout.release is not None and faults.release is None:
+        faults = replace(faults, release=str(layout.release), past=earlier_series(others, _faults_in))
     if not len(faults.times) or not faults.total:
         columns.fail("it holds no faults, so there is nothing to fit. Check the file and its columns.")
     if len(np.unique(faults.times)) < LEAST_ROWS:

@@ -58,9 +58,7 @@ class Simulation:
 
     def most_faults(self, step: int) -> float | None:
         """Sum up the rule at a step as the most faults from today with which to ship."""
-        is_testing = self.stops >= step
-        among = is_testing if is_testing.mean() > 0.02 else slice(None)
-        return most_to_stop(self.totals[among, step], self.would_stop[among, step])
+        return most_to_stop(self.totals[:, step], self.would_stop[:, step])
 
 
 def period_of(faults: Faults) -> float:

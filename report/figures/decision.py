@@ -29,8 +29,7 @@ def decision_figure(case: Case, found: Decision, run: Simulation, ax: Any = None
     panel.fill_between(times, lower, upper, color=BLUE, alpha=0.3, linewidth=0, label="50% of futures")
     panel.plot(times, median, color=BLUE, label="median")
     # Where the rule ships whatever is found, its boundary runs along the top of the fan.
-    # It is drawn only while enough futures are still testing to place it.
-    most = [run.most_faults(step) if np.mean(run.stops >= step) > 0.1 else None for step in shown[1:]]
+    most = [run.most_faults(step) for step in shown[1:]]
     boundary = np.minimum(faults.total + np.array(most, dtype=float), high[1:])
     if np.isfinite(boundary).any():
         panel.plot(times[1:], boundary, "--.", color=ORANGE, markersize=4, label="ship at or below this")

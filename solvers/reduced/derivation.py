@@ -13,7 +13,7 @@ from importlib.resources import files
 from releaseopt.model.terms import terms_on
 from releaseopt.model.terms.market import demand, single_sale
 
-DERIVED_FROM = "a95c5ffcd0570cc2"
+DERIVED_FROM = "74a4ccdca1dd5cc0"
 # The files of releaseopt.model that state the paper's equations.
 SOURCES = (
     *("build.py", "profit.py", "timeline.py", "faults.py", "growth/debugging.py"),

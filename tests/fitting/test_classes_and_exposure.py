@@ -97,7 +97,7 @@ def test_a_small_class_never_gets_a_curve_of_its_own():
 
 def test_a_table_with_a_column_for_each_severity():
     faults, _ = by_class(0, is_shared=True)
-    pd.DataFrame({"week": WEEKS} | faults.classes).to_csv("counts.csv", index=False)
+    pd.DataFrame({"week": WEEKS, "hours_in_week": 40 + WEEKS % 7} | faults.classes).to_csv("counts.csv", index=False)
     for by in ("severity", "critical, minor,major", ["critical", "minor", "major"]):
         read = read_faults("counts.csv", by=by)
         assert {name: own.tolist() for name, own in read.classes.items()} == {
@@ -118,6 +118,7 @@ def test_the_fix_rate_and_the_open_bugs_come_from_the_export():
     a, b, mu, T = plain.initial_faults, plain.detection_rate, priced.fix_rate, (plan := solve(plain)).release_time
     since = a * b * (np.exp(-b * T) - np.exp(-b * 30 - mu * (T - 30))) / (mu - b)
     assert plan.open_faults == pytest.approx(priced.open_at_data_end * np.exp(-mu * (T - 30)) + since, rel=1e-6)
+    assert releaseopt.sweep(plain, {"max_open_faults": [0.01]}, "ipopt")["open_faults"][0] == pytest.approx(0.01)
     assert read_faults("bugs.csv", resolved_column="none").fixes is None
 
 

@@ -85,11 +85,9 @@ def test_it_tests_on_while_that_pays_and_then_ships():
 
 
 def test_the_rule_for_next_week_is_what_it_then_does():
-    today = FALLING.first(13)
-    most = decide(PLAIN.replace(C3=1.2), today).rule[0]["most_faults"]
-    ships = [
-        decide(PLAIN.replace(C3=1.2), history([*today.counts, count])).ship for count in (max(most - 1, 0), most + 2)
-    ]
+    today = FALLING.first(15)
+    most = decide(PLAIN, today).rule[0]["most_faults"]
+    ships = [decide(PLAIN, history([*today.counts, count])).ship for count in (max(most - 1, 0), most + 2)]
     assert ships == [True, False]
 
 
@@ -174,7 +172,8 @@ def test_earlier_releases_move_the_forecast_their_way():
     tails = {"quiet": [0] * 16, "busy": [25] * 16}
     medians = {name: forecast(now, [26], past=[history([*now.counts, *tail])] * 5) for name, tail in tails.items()}
     alone = forecast(now, [26])["more_faults"][0]
-    assert medians["quiet"]["more_faults"][0] < 0.7 * alone and medians["busy"]["more_faults"][0] > 2 * alone
+    assert medians["quiet"]["more_faults"][0] < 0.7 * alone and medians["busy"]["more_faults"][0] > alone
+    assert medians["busy"]["more_faults_high"][0] > 400 > 3 * forecast(now, [26])["more_faults_high"][0]
     assert medians["busy"].attrs["more_faults_without_past"] == alone
 
 
@@ -226,3 +225,9 @@ def test_solve_and_the_report_say_what_decide_says():
     )
     page = releaseopt.report(cases[1], draws=20)
     assert page.index("Keep testing") < page.index("If the date must be fixed today")
+
+
+def test_a_table_of_several_releases_gives_the_earlier_ones():
+    rows = [(release, week, count) for release in (1, 2, 3, 4) for week, count in enumerate(FALLING.counts, 1)]
+    pd.DataFrame(rows, columns=["release", "week", "faults"]).to_csv("all.csv", index=False)
+    assert forecast(read_faults("all.csv", release="3", end=9)).attrs["past"] == ["1", "2"]

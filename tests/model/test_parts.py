@@ -225,3 +225,12 @@ def test_a_part_that_lacks_a_cost_is_refused():
         case_of(
             {"curve": "exponential", "a": 9, "b": 1, "C1": 1, "C3": 1, "W": 9, "classes": {"x": {"C2": 5}, "y": {}}}
         )
+
+
+@pytest.mark.parametrize("curve", [{"curve": "weibull", "shape": 1.4}, {"curve": "delayed_s"}])
+@pytest.mark.parametrize("clock", [{"clock_at_data_end": 6}, {"test_effort": 9}])
+def test_a_clock_that_has_no_reading_before_the_data_end_does_not_mislead_the_scan(curve, clock):
+    case = OKUMOTO.replace(b=0.3 if "test_effort" not in clock else 0.1, W=52, data_end=17, **curve, **clock)
+    times = np.linspace(17, 60, 87)
+    plan, costs = solve(case), sweep(case, {"T": times}, solver="ipopt")["total_cost"]
+    assert plan.total_cost <= costs.min() and plan.release_time == pytest.approx(times[costs.argmin()], abs=0.5)

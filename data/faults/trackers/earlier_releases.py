@@ -1,11 +1,15 @@
 """The histories of the releases before the chosen one, from the same export."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.data.errors import InputError
 from releaseopt.data.faults.conditions import folded, members_by_cell, version_order
 from releaseopt.data.faults.fault_columns import LEAST_ROWS, FaultColumns
 from releaseopt.data.faults.history import Faults
@@ -20,7 +24,7 @@ def without_the_release(columns: FaultColumns) -> FaultColumns:
     """Copy the columns, so that rows can be chosen from them by every condition but --release."""
     others = copy(columns)
     others.conditions = [each for each in columns.conditions if each.flag != "--release"]
-    others.notes, others.cautions, others.asked = [], [], {}
+    others.notes, others.cautions, others.asked, others.roles = [], [], {}, list(columns.roles)
     return others
 
 
@@ -38,6 +42,19 @@ def _start(days: Array, is_stated: bool) -> Any:
     """Start at the first bug, as the chosen release does. If that was given its day, start where three come close."""
     close = np.flatnonzero(days[2:] - days[:-2] < _FOUR_WEEKS)
     return days[close[0]] if is_stated and len(close) else days[0]
+
+
+def earlier_series(columns: FaultColumns, read: Callable[[FaultColumns], Faults]) -> tuple[Faults, ...]:
+    """Read the earlier releases of a table that has a series of counts or times for each."""
+    chosen, found = version_order(str(columns.layout.release)), []
+    earlier = sorted((each for each in _rows_by_version(columns) if version_order(each) < chosen), key=version_order)
+    for version in earlier[-_MOST_RELEASES:]:
+        own = without_the_release(columns)
+        own.conditions.append(own.release_condition(version))
+        own.layout = replace(own.layout, first_day=None, end=None)
+        with suppress(InputError):  # a flaw in another series is no reason to refuse this one
+            found.append(replace(read(own), release=version))
+    return tuple(found)
 
 
 def earlier_releases(columns: FaultColumns, days: Array, faults: Faults, last: Any) -> tuple[Faults, ...]:
