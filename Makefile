@@ -6,7 +6,7 @@ FILES := $(sort $(shell find api cases data fitting model report scripts solvers
 LINKED := $(VENV)/linked-$(firstword $(shell echo $(CURDIR) $(FILES) | cksum))
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 
-BENCHMARKS := one_solve setup_time batch workbooks reading extended fitting risk cautions rejections interval_coverage verdicts reference policies parts class_coverage researchers_models
+BENCHMARKS := one_solve setup_time batch workbooks reading models fitting risk cautions rejections interval_coverage verdicts reference policies parts class_coverage researchers_models
 
 .PHONY: run study test quick lint benchmark clean
 

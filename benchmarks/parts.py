@@ -38,13 +38,19 @@ def judge(cases: dict) -> int:
     return int(len(worse) > len(found) / 20 or max(found.values()) > 0.01)
 
 
+def first_classes(spec: dict, count: int) -> dict:
+    """Keep the first classes of a case, and their share of any limit on effort."""
+    limit = {"max_test_effort": spec["max_test_effort"] * count / len(spec["classes"])} if "test_effort" in spec else {}
+    return spec | limit | {"classes": dict(list(spec["classes"].items())[:count])}
+
+
 def growth_in_time() -> None:
     solve(case_of(random_spec(1, 2)))  # loads the solver
     for family, seed in (("fixed effort", 15), ("free effort", 1)):
         first = None
         for count in (3, 30, 300):
             began = process_time()
-            plan = solve(case_of(random_spec(seed, count)))
+            plan = solve(case_of(first_classes(random_spec(seed, 300), count)))
             first = first or process_time() - began
             seconds = process_time() - began
             print(f"{family}, {count} classes: {plan.status} in {seconds:.1f} s, {seconds / first:.0f} times as long")

@@ -23,6 +23,7 @@ class SearchHints:
     floored: list[str] = field(default_factory=list)
     # The name of the target that a Var's bound states, by the Var's name and the side: 1 for upper, −1 for lower.
     targets: dict[tuple[str, int], str] = field(default_factory=dict)
+    may_turn_sharply: bool = False  # at a time that the curve does not show
     # The Param of the rate at which the objective levels off with time, if it does.
     discount_rate: str | None = None
     # An expression and a sentence, which a plan carries if the expression is above zero.

@@ -18,8 +18,9 @@ from releaseopt.data.faults.file_patterns import paths_in
 from releaseopt.data.files import check_output
 from releaseopt.data.numbers import parse_number
 from releaseopt.data.tables.table import Dialect
+from releaseopt.scripts.groups import was_typed
 from releaseopt.scripts.printing import note, progress_bar
-from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, Settings, make_settings
 
 if TYPE_CHECKING:
     from releaseopt.studies.running.tasks import Workers
@@ -31,7 +32,10 @@ Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help
 Extend = Annotated[
     list[Path] | None, Option("--extend", metavar="FILE.py", help="Change the model by this extend(m). Repeatable.")
 ]
-Solver = Annotated[str, Option(metavar="NAME", help="ipopt, uno, slsqp, scip, reduced or pyomo:NAME.")]
+Solver = Annotated[
+    str,
+    Option(metavar="NAME", help="ipopt, uno, slsqp, scip, reduced or pyomo:NAME. RELEASEOPT_SOLVER sets the default."),
+]
 QuickSolver = Annotated[
     str | None, Option(metavar="NAME", help="By default reduced, which leaves a case that it cannot take to another.")
 ]
@@ -127,6 +131,8 @@ class SolverOptions:
 
     def settings(self, solver: str, case: Case, start: str = "computed") -> Settings:
         options = {key: _typed(value) for key, value in pairs(self.option, "--option", "KEY=VALUE")}
+        if solver == DEFAULT and not was_typed("solver"):
+            solver = DEFAULT
         return make_settings(solver, case.time_unit, self.time_limit, options, self.log, self.executable, start)
 
 

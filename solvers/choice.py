@@ -2,11 +2,15 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 from releaseopt.cases.case import Case, columns_of
+from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.grouping import structure_at
 from releaseopt.model.parameters.schema import TERM_NAMES
 from releaseopt.model.structure import Structure
 from releaseopt.solvers.evaluator import Evaluator
+from releaseopt.solvers.interface import TIME_LIMIT, Settings, default_solver, loads_metis
 from releaseopt.solvers.reduced.derivation import is_current
 from releaseopt.solvers.reduced.evaluator import ClosedFormEvaluator
 
@@ -18,15 +22,49 @@ def has_closed_form(structure: Structure) -> bool:
     return structure.is_papers and is_current()
 
 
-def quick_solver(case: Case, named: str | None = None, varied: Collection[str] = ()) -> str:
+def _has_own_decisions(name: str) -> bool:
+    """Tell whether a term's parameter may give a model a decision for each period or class."""
+    return name.partition("[")[0] in ("periods", "promotion", "test_effort")
+
+
+def quick_solver(case: Case, named: str | None = None, varied: Collection[str] = (), beside: str = "") -> str:
     """Give the solver that was named, or else the quickest that can take the case with other values for `varied`.
 
-    Naming the default, `reduced`, is the same as naming none.
+    Naming the default, `reduced`, is the same as naming none. `beside` is the solver of the study's other solves, so
+    that a user who chose one without METIS does not get one with it.
     """
     if named is not None and named.strip().lower() != QUICK:
         return named
-    adds_terms = any(name in TERM_NAMES for name in varied)
-    return QUICK if has_closed_form(structure_at(columns_of(case))) and not adds_terms else "ipopt"
+    chosen, adds_decisions = beside or default_solver(), any(map(_has_own_decisions, varied))
+    instead = "ipopt" if loads_metis(chosen) else "slsqp"
+    if has_closed_form(structure_at(columns_of(case))):
+        return instead if adds_decisions else QUICK
+    from releaseopt.solvers.general.compiled_model import model_of  # here, since these need Pyomo and CasADi
+    from releaseopt.solvers.general.route import MOST_WITHOUT_IPOPT
+
+    try:
+        with np.errstate(all="ignore"):
+            compiled = model_of(case)
+    except InputError:  # which solving then reports
+        return instead
+    # A model whose form follows its numbers may be of another kind in the next scenario.
+    if compiled.is_small_and_smooth and not adds_decisions and not (compiled.structure.extensions and compiled.shaping):
+        return QUICK
+    if len(compiled.program.variables) > MOST_WITHOUT_IPOPT and loads_metis(default_solver()):
+        return "ipopt"  # which its search loads anyway
+    return chosen if instead != "ipopt" and compiled.program.integers.any() else instead
+
+
+def quick_settings(case: Case, chosen: Settings | None = None, varied: Collection[str] = ()) -> Settings:
+    """Give the settings for the solves that a study makes on its own account, beside those by the `chosen` solver."""
+    chosen = chosen or Settings()
+    solver = quick_solver(case, None, varied, chosen.solver)
+    executable = chosen.executable if solver == chosen.solver else None
+    return Settings(solver, max(chosen.time_limit, TIME_LIMIT), executable=executable, time_unit=case.time_unit)
+
+
+def is_in_closed_form(case: Case, varied: Collection[str] = ()) -> bool:
+    return has_closed_form(structure_at(columns_of(case))) and not any(name in TERM_NAMES for name in varied)
 
 
 def evaluator(case: Case) -> Evaluator:

@@ -14,7 +14,28 @@ PYOMO_PREFIX = "pyomo:"
 STARTS = ("computed", "naive")
 # A computed start is this far off in one equation. From the optimum itself, some solvers call a step of zero an error.
 NUDGE = 1e-4
+SOLVER_VARIABLE = "RELEASEOPT_SOLVER"
 Termination = Literal["optimal", "infeasible", "unbounded", "limit", "error"]
+
+
+class _Default(str):
+    """The name of the default solver, told apart from the same name when a user types it."""
+
+
+DEFAULT: str = _Default("ipopt")
+
+
+def default_solver() -> str:
+    """Give the solver for a user who names none: the one in the environment, or else `ipopt`."""
+    return _spelled(os.environ.get(SOLVER_VARIABLE, "")) or "ipopt"
+
+
+def loads_metis(solver: str) -> bool:
+    return solver.removeprefix(f"{PYOMO_PREFIX}casadi_") in ("ipopt", "uno")
+
+
+def _spelled(solver: str) -> str:
+    return solver.strip() if ":" in solver else solver.strip().lower()
 
 
 class UnavailableError(InputError):
@@ -23,13 +44,14 @@ class UnavailableError(InputError):
 
 @dataclass(frozen=True)
 class Settings:
-    solver: str = "ipopt"
+    solver: str = field(default_factory=default_solver)
     time_limit: float = TIME_LIMIT  # wall-clock seconds for one scenario, set-up apart
     options: Mapping[str, Any] = field(default_factory=dict)
     log: bool = False
     executable: str | None = None
     start: str = "computed"
     time_unit: str = "week"  # for messages
+    details: bool = True  # whether the results need each plan's `Details`, which a table of them does not
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit <= MOST_SECONDS:
@@ -48,7 +70,7 @@ def make_settings(
     start: str = "computed",
 ) -> Settings:
     """Give settings from the arguments of a public function."""
-    name = solver.strip() if ":" in solver else solver.strip().lower()
+    name = default_solver() if isinstance(solver, _Default) else _spelled(solver)
     path = None if executable is None else os.fspath(executable)
     return Settings(name, float(time_limit), dict(options or {}), log, path, start, time_unit)
 

@@ -14,6 +14,7 @@ from releaseopt.model.parameters.values import model_numbers
 from releaseopt.model.structure import public_name
 from releaseopt.solvers.bridge import plugin
 from releaseopt.solvers.choice import has_closed_form
+from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.reduced.infeasibility import conflicts
 from releaseopt.solvers.reduced.nested_search import search
 from releaseopt.solvers.reduced.rows import rows_of
@@ -35,12 +36,13 @@ def _started_by_search(case: Case, plain: bool) -> Any:
     from releaseopt.solvers.bridge.program import Program
     from releaseopt.solvers.general.compiled_model import model_of
     from releaseopt.solvers.general.global_search import SearchOptions
+    from releaseopt.solvers.general.route import searching_for
     from releaseopt.solvers.general.run import best_known
     from releaseopt.solvers.general.scanning.instances import problems_for
 
     compiled = model_of(case)
     numbers = model_numbers(columns_of(case), compiled.structure)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), searching_for(Settings(), len(compiled.program.variables)):
         given = problems_for(compiled.nlp, compiled.program.numbers(numbers))
         z = best_known(compiled, given, SearchOptions())[1].u
         z = z if len(z) else given.start

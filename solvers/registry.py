@@ -15,7 +15,7 @@ SOLVERS = {
     "uno": "filter SQP, local",
     "slsqp": "SciPy's SQP, local",
     "scip": "branch and bound, global",
-    "reduced": "closed-form price, and a scan of the other decisions",
+    "reduced": "our own scan, over many scenarios at once",
 }
 
 

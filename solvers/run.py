@@ -23,7 +23,7 @@ from releaseopt.model.terms import term_results
 from releaseopt.solvers.cautions.gather import cautioned
 from releaseopt.solvers.choice import has_closed_form
 from releaseopt.solvers.from_the_data import with_what_the_data_add
-from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, Plan, blank_results, caution, closed_form_evidence, fill, plan_at
 from releaseopt.solvers.reduced.details import details_at
 from releaseopt.solvers.reduced.rows import rows_from
@@ -108,7 +108,7 @@ def advised(case: Case, settings: Settings) -> Plan:
 
 def solve(
     case: Case,
-    solver: str = "ipopt",
+    solver: str = DEFAULT,
     *,
     time_limit: float = TIME_LIMIT,
     options: Mapping[str, Any] | None = None,

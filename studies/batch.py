@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,7 +20,7 @@ from releaseopt.data.tables.mixed import columns_with_words, python_cells, unmix
 from releaseopt.data.tables.table import Dialect
 from releaseopt.data.tables.writer import check_table_output, write_pieces
 from releaseopt.fitting.loading import load_case
-from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS, closed_form_evidence
 from releaseopt.solvers.registry import solver_version
 from releaseopt.solvers.run import result_fields
@@ -90,7 +90,12 @@ def solve_table(
 ) -> "pd.DataFrame":
     require_able_throughout(table, settings)
     fields = fields or result_fields(table.case, table.varied)
-    return _frame([_piece(each, fields) for each in solve_stream(table.blocks(), table.count, settings, workers)])
+    return _frame(
+        [
+            _piece(each, fields)
+            for each in solve_stream(table.blocks(), table.count, replace(settings, details=False), workers)
+        ]
+    )
 
 
 def _long_names(table: ScenarioTable, long: LongTable) -> dict[str, str]:
@@ -104,7 +109,10 @@ def solve_with_schedules(table: ScenarioTable, settings: Settings, workers: Work
     fields = result_fields(table.case, table.varied)
     require_schedules(table.case, fields, "schedules=True")
     require_able_throughout(table, settings)
-    pieces = [_piece(each, fields, True) for each in solve_stream(table.blocks(), table.count, settings, workers)]
+    pieces = [
+        _piece(each, fields, True)
+        for each in solve_stream(table.blocks(), table.count, replace(settings, details=False), workers)
+    ]
     long = LongTable(pieces)
     schedules = _frame(list(long.pieces(pieces, _long_names(table, long))))
     schedules.index = schedules["row"].to_numpy() - 1
@@ -199,7 +207,9 @@ def solve_to_file(
 
     with Checkpoint(output.path, record, output.resume, _with_evidence) as checkpoint:
         resumed = checkpoint.rows
-        with closing(solve_stream(table.blocks(resumed), table.count, settings, workers, resumed)) as stream:
+        with closing(
+            solve_stream(table.blocks(resumed), table.count, replace(settings, details=False), workers, resumed)
+        ) as stream:
             for solved in stream:
                 checkpoint.add(_piece(solved, fields, bool(output.schedules)))
         checkpoint.save()
@@ -233,7 +243,7 @@ def _as_given(results: Any, table: ScenarioTable, scenarios: Any) -> "pd.DataFra
 def run_batch(
     scenarios: Any,
     case: Case | None = None,
-    solver: str = "ipopt",
+    solver: str = DEFAULT,
     *,
     keep: Collection[str] = (),
     jobs: int | None = None,

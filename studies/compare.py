@@ -13,7 +13,7 @@ from releaseopt.cases.scenarios import LABEL, ScenarioTable
 from releaseopt.data.errors import InputError
 from releaseopt.data.tables.table import Dialect
 from releaseopt.model.parameters.paper import DECISIONS
-from releaseopt.solvers.choice import QUICK, quick_solver
+from releaseopt.solvers.choice import is_in_closed_form
 from releaseopt.solvers.interface import PYOMO_PREFIX, TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import PLAN_FIELDS, TEXT_FIELDS, blank_results
 from releaseopt.solvers.registry import SOLVERS, availability, solver_module
@@ -53,7 +53,7 @@ def chosen_solvers(table: ScenarioTable, names: Sequence[str] | str | None, shar
         external = f"{PYOMO_PREFIX}ipopt"
         names = [name for name in SOLVERS if availability(name)[0]]
         names += [external] if shared.executable or availability(external)[0] else []
-        if quick_solver(table.case, varied=table.varied) != QUICK:
+        if not is_in_closed_form(table.case, table.varied):
             # If none can, each is left to say why.
             names = [name for name in names if _can_take(table, name)] or names
     typed = names.split(",") if isinstance(names, str) else names

@@ -13,8 +13,8 @@ from releaseopt.cases.result_provenance import of_case
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError, not_one_of
 from releaseopt.solvers.binding import NoPlanError, require_release_time
-from releaseopt.solvers.choice import QUICK, quick_solver
-from releaseopt.solvers.interface import TIME_LIMIT, Settings, make_settings
+from releaseopt.solvers.choice import is_in_closed_form, quick_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, Settings, make_settings
 from releaseopt.solvers.plan import Plan
 from releaseopt.studies.reliability_measures import (
     INTENSITY,
@@ -112,8 +112,8 @@ def _jumps(probe: Probe, start: float, end: float) -> Array:
 def frontier_table(case: Case, measure: Measure, points: int, settings: Settings, workers: Workers) -> "pd.DataFrame":
     if not isinstance(points, Integral) or not 2 <= points <= MOST_POINTS:
         raise InputError(f"--points is {points!r}. Give a whole number from 2 to {MOST_POINTS:,}.")
-    quick = Settings(quick_solver(case, varied=[measure.target]), time_limit=max(settings.time_limit, TIME_LIMIT))
-    loose = plan_without_target(case, measure, quick.time_limit)
+    quick = quick_settings(case, settings, [measure.target])
+    loose = plan_without_target(case, measure, settings)
     if loose.status != "optimal":
         raise NoPlanError(f"There is no frontier: with no {measure.target} the case is {loose.status}. {loose.message}")
     require_release_time(loose, "A frontier")
@@ -131,9 +131,9 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
     exposures = np.unique([*np.geomspace(start, end, 1 if is_one_plan else points), *jumps.ravel()])[::-1]
     table = plans_at(case, measure, measure.value(exposures), settings, workers)
     table["jump"] = np.isin(exposures, jumps[:, 1])
-    if quick.solver == QUICK:  # there `jump` was released straight after `gap`, and keeps its place
+    if is_in_closed_form(case, [measure.target]):  # there `jump` was released straight after `gap`, and keeps its place
         table["evidence"] = table.pop("evidence")
-    plan = measured_plan(case, measure, quick.time_limit) if measure.is_set(case) else loose
+    plan = measured_plan(case, measure, settings) if measure.is_set(case) else loose
     shown = ("status", "release_time", measure.name, goal, "evidence")
     reason = "no_choice" if is_one_plan else reason
     table.attrs = {"of": measure.name, "target": measure.target, "objective": goal, "end": reason}
@@ -144,7 +144,7 @@ def frontier_table(case: Case, measure: Measure, points: int, settings: Settings
 def frontier(
     case: Case,
     of: str | None = None,
-    solver: str = "ipopt",
+    solver: str = DEFAULT,
     *,
     points: int = POINTS,
     jobs: int | None = None,

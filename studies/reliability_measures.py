@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from releaseopt.cases.case import Case, usual_time
-from releaseopt.solvers.choice import quick_solver
-from releaseopt.solvers.interface import TIME_LIMIT, Settings
+from releaseopt.solvers.choice import quick_settings
+from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.run import solve_case
 from releaseopt.studies.batch import solve_table
@@ -43,19 +43,19 @@ INTENSITY = Measure("failure_intensity", "max_failure_intensity", None)
 MEASURES = (RELIABILITY, INTENSITY, UNRELIABILITY)
 
 
-def measured_plan(case: Case, measure: Measure, time_limit: float = TIME_LIMIT) -> Plan:
+def measured_plan(case: Case, measure: Measure, chosen: Settings | None = None) -> Plan:
     if measure is INTENSITY and case.mission_time is None:
         case = case.replace(mission_time=usual_time(case))  # any length shows the intensity, and changes no plan
-    return solve_case(case, Settings(quick_solver(case), time_limit=time_limit))
+    return solve_case(case, quick_settings(case, chosen))
 
 
-def plan_without_target(case: Case, measure: Measure, time_limit: float = TIME_LIMIT) -> Plan:
-    return measured_plan(case.replace(**{measure.target: measure.no_target}), measure, time_limit)
+def plan_without_target(case: Case, measure: Measure, chosen: Settings | None = None) -> Plan:
+    return measured_plan(case.replace(**{measure.target: measure.no_target}), measure, chosen)
 
 
-def binding_point(case: Case) -> float | None:
+def binding_point(case: Case, chosen: Settings | None = None) -> float | None:
     """Give the λ of the best plan with no reliability target. Any λ₀ below it binds."""
-    return plan_without_target(case, UNRELIABILITY).unreliability
+    return plan_without_target(case, UNRELIABILITY, chosen).unreliability
 
 
 def plans_at(case: Case, measure: Measure, targets: Any, settings: Settings, workers: Workers) -> "pd.DataFrame":

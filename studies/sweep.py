@@ -20,7 +20,7 @@ from releaseopt.data.errors import InputError
 from releaseopt.model.parameters.parameter import FREE, Parameter
 from releaseopt.model.parameters.schema import find_name
 from releaseopt.solvers.choice import evaluator
-from releaseopt.solvers.interface import TIME_LIMIT, make_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, make_settings
 from releaseopt.solvers.plan import OBJECT_FIELDS, PLAN_FIELDS, TEXT_FIELDS
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import solve_table, solve_with_schedules
@@ -113,7 +113,7 @@ def grid_table(case: Case, axes: Mapping[str, list[Any]]) -> ScenarioTable:
 def sweep(
     case: Case,
     vary: Mapping[str, Iterable[Any]],
-    solver: str = "ipopt",
+    solver: str = DEFAULT,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,

@@ -118,7 +118,7 @@ def count_quantiles(means: Array, dispersions: Array, shares: Array) -> Array:
         middle = np.ceil((below + above) / 2)
         enough = betainc(sizes, middle[:, None] + 1, 1 / dispersion) @ weights >= shares
         below, above = np.where(enough, below, middle), np.where(enough, middle, above)
-    return np.abs(above)  # and not −0
+    return np.asarray(np.abs(above))  # and not −0
 
 
 def median_and_interval(means: Array, dispersions: Array, level: float) -> Array:

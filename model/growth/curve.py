@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
@@ -113,7 +114,13 @@ class FormulaCurve(GrowthCurve):
         return rate if self.is_infinite else rate * exp((1 - k) * self.cumulative_hazard(m, time))
 
     def _time_of(self, m: Any, count: Array) -> Array:
-        low, high = (np.full(np.broadcast(count, m.initial_faults).shape, end) for end in _LOG_TIMES)
+        shape = np.broadcast(count, m.initial_faults).shape
+        given = [np.broadcast_to(each, shape) for each in (count, *(getattr(m, name) for name in self.names))]
+        if shape[0] > 1 and all((each == each[0]).all() for each in given):  # as in a batch over costs
+            first = SimpleNamespace(**{name: each[:1] for name, each in zip(self.names, given[1:], strict=True)})
+            first.initial_faults = np.broadcast_to(m.initial_faults, shape)[:1]
+            return np.asarray(self._time_of(first, given[0][:1]).repeat(shape[0], axis=0))
+        low, high = (np.full(shape, end) for end in _LOG_TIMES)
         for _ in range(45):
             middle = (low + high) / 2
             early = self.mean_value(m, np.exp(middle)) < count

@@ -5,21 +5,25 @@ from typing import Any
 
 from releaseopt.cases.case import Case
 from releaseopt.report import words
-from releaseopt.solvers.choice import QUICK, quick_solver
-from releaseopt.solvers.interface import Settings
+from releaseopt.solvers.choice import QUICK, is_in_closed_form, quick_solver
+from releaseopt.solvers.interface import Settings, loads_metis
 from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.registry import availability, solver_version
 from releaseopt.solvers.run import solve_case
 
 _AGREEMENT = 1e-5
-_ALONE = "No second solver was run, as the model has whole numbers and no other here can choose them."
+_ALONE = "No second solver was run, as no other here can take this model."
 _TOO_MANY = "No second solver was run, as it would be slow on {:,} decisions. `releaseopt compare` runs the others."
 _MOST_DECISIONS = 150  # Uno takes under a second on 105, and passes its time limit on a few hundred
 
 
 def _second_solver(case: Case, first: str) -> str | None:
-    quick = quick_solver(case)
-    second = {"reduced": "ipopt", "ipopt": "uno"}.get(quick) if first == quick else quick
+    if not loads_metis(first):  # and so nor may the second
+        second = next((name for name in (quick_solver(case, beside=first), "slsqp") if name != first), None)
+    elif is_in_closed_form(case):
+        second = QUICK
+    else:
+        second = "uno" if first == "ipopt" else "ipopt"
     return second if second and availability(second)[0] else None
 
 
@@ -50,12 +54,12 @@ def confirmation(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
     if name is None:
         return {"verdict": _ALONE, "rows": [], "versions": versions}
     details = plan.details
-    if name == "uno" and len(details.decisions) > _MOST_DECISIONS:
+    if name in ("uno", "slsqp") and len(details.decisions) > _MOST_DECISIONS:
         return {"verdict": _TOO_MANY.format(len(details.decisions)), "rows": [], "versions": versions}
     other = Settings(name, time_unit=case.time_unit)
     plans = plan, solve_case(case, other)
     verdict = _verdict(case, *plans)
-    if quick_solver(case) != QUICK:
+    if not is_in_closed_form(case):
         verdict += " Both rest on the same search of the model, so this checks the solver and not the search."
     fields = dict.fromkeys(("solver", "status", "release_time", "price", "profit", words.goal_of(case, plan)[0]))
     shown = [name for name in fields if any(getattr(each, name, None) is not None for each in plans)]

@@ -38,7 +38,7 @@ from releaseopt.report.requirement_tables import requirement_tables
 from releaseopt.report.schedule import period_count, period_rows, period_sentences
 from releaseopt.solvers.binding import NoPlanError
 from releaseopt.solvers.cautions.reach import is_out_of_reach
-from releaseopt.solvers.choice import quick_solver
+from releaseopt.solvers.choice import quick_settings
 from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import Plan
 from releaseopt.solvers.run import advised
@@ -62,7 +62,7 @@ def _reliability(case: Case, plan: Plan, settings: Settings) -> dict[str, Any]:
     has_no_market = plan.status == "optimal" and plan.profit is None
     if case.max_unreliability is None or (case.max_unreliability == 1 and has_no_market):
         return {}
-    binds_below = binding_point(case)
+    binds_below = binding_point(case, settings)
     centres = [case.max_unreliability, binds_below or case.max_unreliability]
     low, high = (0.3 * min(centres), min(2 * max(centres), 4 * min(centres) if plan.status == "optimal" else 1, 1))
     points = 12 if period_count(plan) > 1 else 40  # each is a solve, and periods make it a long one
@@ -204,7 +204,7 @@ def report(
     plan = advised(case, settings)
     if plan.status == "invalid":
         raise InputError(plan.message)
-    quick = Settings(quick_solver(case), time_unit=case.time_unit)
+    quick = quick_settings(case, settings)
     # Studies around a release that is no advice would only lend it weight.
     is_advice = plan.status == "optimal" and not is_out_of_reach(case, plan)
     land = landscape(case, plan) if is_advice else None

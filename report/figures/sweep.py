@@ -14,6 +14,7 @@ from releaseopt.report.figures.axis_labels import axis_label, in_words, value_in
 from releaseopt.report.figures.canvas import Canvas, given_axes, set_labels, set_title
 from releaseopt.report.figures.style import BLUE, GREY, ORANGE, SHADES, label, short, short_ticks, styled
 from releaseopt.report.words import figure as rounded
+from releaseopt.solvers.interface import Settings
 from releaseopt.solvers.plan import PLAN_FIELDS
 from releaseopt.solvers.run import result_fields
 from releaseopt.studies.batch import input_names
@@ -180,5 +181,6 @@ def sweep_figure(
         raise InputError(f"No plan of this sweep has a {quantity}. Choose another quantity.")
     if len(names) == 2:
         return heat_map(case, results, names, quantity, ax)
-    binds_below = binding_point(case) if list(columns) == ["max_unreliability"] else None
+    chosen = Settings(results["solver"].iloc[0]) if "solver" in results else None
+    binds_below = binding_point(case, chosen) if list(columns) == ["max_unreliability"] else None
     return sweep_lines(case, results, names[0], binds_below, quantity, ax)

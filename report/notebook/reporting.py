@@ -12,7 +12,7 @@ from releaseopt.cases.case_provenance import provenance_of
 from releaseopt.data.errors import InputError
 from releaseopt.data.files import check_output, write_text
 from releaseopt.model.growth.curve import CONFIDENCE
-from releaseopt.solvers.interface import TIME_LIMIT, make_settings
+from releaseopt.solvers.interface import DEFAULT, TIME_LIMIT, make_settings
 
 
 class Page(str):
@@ -31,7 +31,7 @@ def report(
     out: str | os.PathLike[str] | None = None,
     faults: Any = None,
     *,
-    solver: str = "ipopt",
+    solver: str = DEFAULT,
     draws: int = 1_000,
     seed: int = 0,
     level: float = 0.9,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from importlib.util import find_spec
 from time import perf_counter
 from typing import Any
@@ -24,6 +25,8 @@ _OBJECTIVE_SIZE = 100.0
 _GAP = 1e-7
 # Unless told not to, SCIP leaves out every point where it would take the logarithm of, or divide by, less than 1e-9.
 _DEFAULTS = {"numerics/feastol": 1e-8, "expr/log/minzerodistance": 0.0, "expr/pow/minzerodistance": 0.0}
+# For a second try. SCIP may tighten its LP's tolerance until the LP solver breaks down.
+_CAREFUL = {"constraints/nonlinear/tightenlpfeastol": False}
 
 
 def version(settings: Settings) -> str:
@@ -49,16 +52,11 @@ def _uncaptured() -> Iterator[None]:
         tee.OVERRIDE_CAPTURE_OUTPUT = kept
 
 
-def solve_model(model: Any, settings: Settings, gap: float = _GAP) -> Outcome:
-    """Solve any Pyomo model whose scaled objective is about 1, and leave in it the best point found."""
-    scaled = ScaledCopy(model)
-    objective = next(scaled.model.component_data_objects(pyo.Objective, active=True))
-    objective.expr = _OBJECTIVE_SIZE * objective.expr
-    began = perf_counter()
+def _run(model: Any, settings: Settings, gap: float) -> Any:
     try:
         with _uncaptured(), nullcontext() if settings.log else silenced():
-            results = SolverFactory("scip_direct").solve(
-                scaled.model,
+            return SolverFactory("scip_direct").solve(
+                model,
                 time_limit=settings.time_limit,
                 abs_gap=gap * _OBJECTIVE_SIZE,
                 solver_options=_DEFAULTS | {"display/verblevel": 4 * settings.log} | dict(settings.options),
@@ -69,6 +67,21 @@ def solve_model(model: Any, settings: Settings, gap: float = _GAP) -> Outcome:
         if not settings.options:
             raise
         raise InputError(f"scip refused the options {dict(settings.options)}: {error}. Correct them.") from None
+
+
+def solve_model(model: Any, settings: Settings, gap: float = _GAP) -> Outcome:
+    """Solve any Pyomo model whose scaled objective is about 1, and leave in it the best point found."""
+    scaled = ScaledCopy(model)
+    objective = next(scaled.model.component_data_objects(pyo.Objective, active=True))
+    objective.expr = _OBJECTIVE_SIZE * objective.expr
+    began = perf_counter()
+    try:
+        results = _run(scaled.model, settings, gap)
+    except Exception as error:  # the only class that PySCIPOpt gives it
+        if "error in LP solver" not in str(error):
+            raise
+        left = max(settings.time_limit - (perf_counter() - began), 1e-9)
+        results = _run(scaled.model, replace(settings, time_limit=left, options=_CAREFUL | dict(settings.options)), gap)
     seconds, condition = perf_counter() - began, results.termination_condition
     if condition == TerminationCondition.interrupted:
         raise KeyboardInterrupt

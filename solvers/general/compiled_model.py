@@ -61,6 +61,23 @@ class CompiledModel:
         return SearchProblem(self.space, tied) if tied else self.nlp
 
     @cached_property
+    def beyond_reduced(self) -> str | None:
+        """Why the scan cannot settle this model by itself, or None if it can."""
+        if self.program.integers.any():
+            return "has whole numbers to choose"
+        if self.pieces:
+            return "has steps or kinks"
+        if self.scanned is None:
+            return f"has {len(self.space.decisions):,} decisions"
+        if self.scanned.is_tied:
+            return "has a decision for each period or part"
+        return "has an equation that gives no Var outright" if self.space.is_equation.any() else None
+
+    @property
+    def is_small_and_smooth(self) -> bool:
+        return self.beyond_reduced is None
+
+    @cached_property
     def plain(self) -> Program:
         """The same model in the form that global solvers can bound."""
         return Program(build(replace(self.structure, plain=True), self._numbers).model, public_name)

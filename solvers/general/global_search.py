@@ -12,11 +12,12 @@ from releaseopt.solvers.general.multistart.hopping import SAME_OPTIMUM, BasinHop
 from releaseopt.solvers.general.multistart.integers import every_choice, good_choices
 from releaseopt.solvers.general.multistart.moves import drawn
 from releaseopt.solvers.general.scanning.peaks import scan
+from releaseopt.solvers.general.scanning.scan import FINE_SCAN
 from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems
 from releaseopt.solvers.general.scanning.sqp import sqp
 from releaseopt.solvers.interface import TIME_LIMIT, Settings
 
-_SCAN_POINTS, _MOST_SCAN_POINTS, _MOST_STARTS = 2_000, 1_000_000, 1_000_000
+_MOST_SCAN_POINTS, _MOST_STARTS = 1_000_000, 1_000_000
 _TRIAL_STARTS = 8
 _MOST_PEAKS = 4  # of the scan's, from which hopping starts
 _OTHER_VALUE = 0.3  # of a decision's size
@@ -24,7 +25,7 @@ _OTHER_VALUE = 0.3  # of a decision's size
 
 @dataclass(frozen=True)
 class SearchOptions:
-    scan_points: int = _SCAN_POINTS
+    scan_points: int = FINE_SCAN
     starts: int = 0  # the fewest starts of basin hopping; 0 leaves it to the search
     time_limit: float = TIME_LIMIT
 
@@ -32,7 +33,7 @@ class SearchOptions:
 def search_options(settings: Settings) -> tuple[SearchOptions, Settings]:
     """Split settings into the search's own options and those that are left for the solver."""
     left, taken = dict(settings.options), {}
-    for name, least, most in (("scan_points", _SCAN_POINTS, _MOST_SCAN_POINTS), ("starts", 1, _MOST_STARTS)):
+    for name, least, most in (("scan_points", FINE_SCAN, _MOST_SCAN_POINTS), ("starts", 1, _MOST_STARTS)):
         if name in left:
             value = taken[name] = left.pop(name)
             if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= most:

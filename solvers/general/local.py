@@ -1,4 +1,4 @@
-"""Local solves by IPOPT in all of a model's variables, with each result judged by the model itself."""
+"""Local solves in all of a model's variables, with each result judged by the model itself."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,7 +16,9 @@ from releaseopt.solvers.bridge.nlpsol import NlpResult
 from releaseopt.solvers.bridge.program import Job, Program
 from releaseopt.solvers.general.compiled_model import CompiledModel
 from releaseopt.solvers.general.reduced_space import Constraint
+from releaseopt.solvers.general.route import local_method
 from releaseopt.solvers.general.scanning.search_problem import MET, OBJECTIVE, Points, Problems
+from releaseopt.solvers.general.stationarity import confirmed
 
 _ROOM = 1e-10  # given to constraints that leave IPOPT no interior
 # From a point that is optimal already; from a guess; and with room to spare.
@@ -34,7 +36,7 @@ JobChange = Callable[[Job], Job]
 
 def has_converged(nlp_results: Array) -> Array:
     return np.array(
-        [bool(each) and condition_of("ipopt", each.status) == CONVERGED for each in nlp_results], dtype=bool
+        [bool(each) and condition_of(local_method(), each.status) == CONVERGED for each in nlp_results], dtype=bool
     )
 
 
@@ -102,6 +104,12 @@ def _multipliers(compiled: CompiledModel, nlp_result: NlpResult) -> list[float]:
     return found
 
 
+def run_locally(job: Job, tuning: Mapping[str, Any], time_limit: float) -> NlpResult:
+    """Run the search's local solver. The `tuning` is IPOPT's."""
+    method = local_method()
+    return job.run(method, options_for(method, time_limit, False, tuning if method == "ipopt" else {}))
+
+
 def solve_from(
     compiled: CompiledModel,
     given: Problems,
@@ -111,9 +119,9 @@ def solve_from(
     time_limit: float,
     changed: JobChange = lambda job: job,
 ) -> Points:
-    """Run IPOPT once for each of the `given` problems, from the decisions `z`."""
-    jobs, options = local_jobs(compiled, given, z), options_for("ipopt", time_limit, False, tuning)
-    nlp_results = [changed(job).run("ipopt", options) for job in jobs]
+    """Run the local solver once for each of the `given` problems, from the decisions `z`."""
+    jobs = local_jobs(compiled, given, z)
+    nlp_results = [run_locally(changed(job), tuning, time_limit) for job in jobs]
     points = judged(
         compiled, given, owner, z, np.array([each.x[compiled.space.decisions] for each in nlp_results]), jobs
     )
@@ -124,7 +132,12 @@ def solve_from(
 def polish(
     compiled: CompiledModel, problems: Problems, best: Points, time_limit: float, changed: JobChange = lambda job: job
 ) -> tuple[Points, Points]:
-    """Confirm feasible points with IPOPT. Gives the better of each point and IPOPT's answer, and those answers."""
+    """Confirm feasible points by a local solve. Gives the better of each point and its answer, and those answers.
+
+    Without IPOPT, a point that already meets the first-order conditions needs no solve.
+    """
+    if local_method() != "ipopt" and compiled.is_small_and_smooth:
+        best = confirmed(compiled.nlp, problems.take(best.owner), best)
     given, answers = problems.take(best.owner), best.take(np.arange(len(best.owner)))
     waiting = np.flatnonzero(~has_converged(best.nlp_result))
     for tuning in (NEAR, _CAUTIOUS, RELAXED):

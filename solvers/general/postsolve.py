@@ -103,7 +103,13 @@ class Postsolve:
         return at, np.where(x_binds, on_x, 0), np.where(g_binds, on_g, 0)
 
     def results(
-        self, z: Array, numbers: Array, scales: Array, nlp_results: list[NlpResult | None], polished: Array
+        self,
+        z: Array,
+        numbers: Array,
+        scales: Array,
+        nlp_results: list[NlpResult | None],
+        polished: Array,
+        details: bool,
     ) -> Columns:
         """Give each plan's results.
 
@@ -160,10 +166,11 @@ class Postsolve:
             ):  # as the user gave it, whatever form its constraint takes
                 bounds[:, position], bodies[:, position] = numbers_by_name[name], results[self._targets[name]]
         names, sides = [program.variable_names[each] for each in space.decisions], [r.side for r in space.constraints]
-        for row in range(len(z)):
+        for row in range(len(z)) if indexed else ():
+            results["schedule"][row] = _schedule(indexed, row, *space.hints.schedule)
+        for row in range(len(z)) if details else ():
             reached = list(map(Reached, labels, sides, bounds[row].tolist(), bodies[row].tolist(), binds[row].tolist()))
             listed = [i for i in shown if not is_moot[row, i]]
-            results["schedule"][row] = _schedule(indexed, row, *space.hints.schedule) if indexed else None
             results["details"][row] = Details(
                 goal=self.goal,
                 maximises=program.sense < 0,

@@ -7,13 +7,16 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.data.errors import InputError
-from releaseopt.model.growth.curve import FormulaCurve
+from releaseopt.model.growth.curve import AVERAGE, FormulaCurve
+from releaseopt.model.growth.names import CURVE_NAMES
 from releaseopt.model.parameters.columns import Columns, blank, take
 from releaseopt.model.parameters.values import curves_in
 from releaseopt.model.structure import NO_MARKET, Structure
 from releaseopt.solvers.attempts import FEASIBILITY, attempt_each, judge, reject
 from releaseopt.solvers.backends.in_process import attempt_at
 from releaseopt.solvers.bridge.bonmin import has_bonmin
+from releaseopt.solvers.bridge.evaluation.mapped import vectorised
+from releaseopt.solvers.bridge.methods import STATIONARY
 from releaseopt.solvers.general.comparison import comparisons
 from releaseopt.solvers.general.compiled_model import CompiledModel, models_for
 from releaseopt.solvers.general.evidence import infeasible_evidence, plan_evidence, search_caution
@@ -22,10 +25,12 @@ from releaseopt.solvers.general.infeasibility import conflict, nearest_by_constr
 from releaseopt.solvers.general.local import has_converged, judged, local_jobs, polish
 from releaseopt.solvers.general.multistart.integers import relaxation
 from releaseopt.solvers.general.proof.branch_and_bound import prove_each
+from releaseopt.solvers.general.route import TOO_LARGE, local_method, searching_for
 from releaseopt.solvers.general.scanning.instances import problems_for
+from releaseopt.solvers.general.scanning.scan import COARSE_SCAN, FINE_SCAN
 from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems
 from releaseopt.solvers.general.unboundedness import unbounded_verdicts
-from releaseopt.solvers.interface import NUDGE, Settings, SolverResult
+from releaseopt.solvers.interface import NUDGE, Settings, SolverResult, default_solver, loads_metis
 from releaseopt.solvers.plan import (
     DIAGNOSTICS,
     OBJECT_FIELDS,
@@ -38,7 +43,7 @@ from releaseopt.solvers.plan import (
 )
 from releaseopt.solvers.registry import is_global, solver_module, takes_integers
 
-_ROWS_AT_ONCE = 128
+_ROWS_AT_ONCE, _ROWS_AT_ONCE_REDUCED = 128, 2048
 _NO_GROWTH = "With these values the {} curve does not rise from zero: it goes wrong at t = {:.3g}. Check its values."
 _UNLISTED = (
     "No choice of the whole numbers was found that meets every requirement, but there are too many to try each. "
@@ -57,9 +62,11 @@ def require_capable(compiled: CompiledModel, settings: Settings) -> None:
         for name, is_whole in zip(compiled.program.variable_names, compiled.program.integers, strict=True)
         if is_whole
     ]
-    if solver == "reduced":
-        cause = "their source has been edited" if compiled.structure.is_papers else "this case adds to them"
-        raise InputError(f"reduced knows only the paper's own equations, and {cause}. Use --solver ipopt.")
+    if solver == "reduced" and (cause := compiled.beyond_reduced):
+        raise InputError(
+            f"reduced takes only a smooth model with a few continuous decisions, and this one {cause}. "
+            f"Use --solver {'ipopt' if loads_metis(default_solver()) else 'scip' if whole else 'slsqp'}."
+        )
     if whole and not takes_integers(settings):
         raise InputError(f"{solver} cannot choose whole numbers, and {whole[0]} is one. Use --solver ipopt or scip.")
 
@@ -135,12 +142,12 @@ def _by_the_solver(
 
 def _checked(compiled: CompiledModel, given: Problems, known: Points, answers: Points, settings: Settings) -> Columns:
     program = compiled.program
-    if settings.solver == "ipopt" and settings.start == "computed" and not (settings.options or settings.log):
-        attempts, found, setup = (
-            [attempt_at("ipopt", program, each) for each in answers.nlp_result],
-            answers,
-            np.zeros(1),
-        )
+    is_plain_ipopt = (
+        settings.solver == "ipopt" and settings.start == "computed" and not (settings.options or settings.log)
+    )
+    if is_plain_ipopt or settings.solver == "reduced":  # the search has its answer already
+        attempts = [attempt_at(local_method(), program, each) for each in answers.nlp_result]
+        found, setup = answers, np.zeros(1)
     elif settings.solver == "scip":
         attempts, found, setup = prove_each(solver_module("scip").solve_model, compiled, given, known, settings)
         better = np.flatnonzero((found.violation <= FEASIBILITY) & (found.value < known.value))
@@ -155,7 +162,7 @@ def _checked(compiled: CompiledModel, given: Problems, known: Points, answers: P
     nlp_results = [each if usable else None for each, usable in zip(answers.nlp_result, is_usable, strict=True)]
     scales = np.where(np.isfinite(found.violation)[:, None], found.scales, known.scales)
     results = blank_results(len(attempts), settings.solver, "optimal")
-    results |= compiled.postsolve.results(found.u, given.numbers, scales, nlp_results, answers.u)
+    results |= compiled.postsolve.results(found.u, given.numbers, scales, nlp_results, answers.u, settings.details)
     results |= {"reached_profit": results["profit"].copy(), "reached_merit": -found.value, "known_merit": -known.value}
     results |= {"merit_scale": sizes, "violation": found.violation, "setup_seconds": np.zeros(len(attempts)) + setup}
     alternative = "scip" if program.integers.any() else "uno" if settings.solver == "ipopt" else "ipopt"
@@ -176,12 +183,17 @@ def _solve(compiled: CompiledModel, numbers: Columns, settings: Settings, option
         results["setup_seconds"] += searching
         for name, values in comparisons(compiled, problems, found, options.time_limit).items():
             results[name] = np.where(results["status"] == "optimal", values, np.nan)
+    unsettled = {row for row, each in zip(answers.owner, answers.nlp_result, strict=True) if each.status != STATIONARY}
     for row in np.flatnonzero(results["status"] == "optimal").tolist():
         if not np.isnan(results["bound"][row]):
             results["evidence"][row] = PROVEN
             continue
         evidence = plan_evidence(compiled, found.efforts[row], options.scan_points)
-        results["evidence"][row] = f"{evidence}; scip proved no bound" if settings.solver == "scip" else evidence
+        if settings.solver == "scip":
+            evidence += "; scip proved no bound"
+        elif settings.solver == "reduced" and row in unsettled:
+            evidence += "; reduced left this scenario to the full search"
+        results["evidence"][row] = evidence
         if text := search_caution(found.efforts[row]):
             caution(results, np.arange(count) == row, text)
     for row, verdict in verdicts.items():
@@ -204,11 +216,13 @@ def _at_earliest(compiled: CompiledModel, numbers: Columns, results: Columns, se
     then = replace(
         compiled.structure, objective="cost" if NO_MARKET in compiled.structure.terms else "profit", free=free
     )
-    solver = "scip" if compiled.program.integers.any() and settings.solver == "scip" else "ipopt"
+    solver = "ipopt" if local_method() == "ipopt" else "reduced" if settings.solver == "reduced" else "slsqp"
+    if compiled.program.integers.any() and (settings.solver == "scip" or solver != "ipopt"):
+        solver = settings.solver
     second = solve_compiled(
         then,
         numbers | {"release_time": time},
-        replace(settings, solver=solver, start="computed", options={}, log=False),
+        replace(settings, solver=solver, start="computed", options={}, log=False, details=True),
     )
     for position, row in enumerate(rows.tolist()):
         if second["status"][position] != "optimal":
@@ -225,8 +239,19 @@ def _at_earliest(compiled: CompiledModel, numbers: Columns, results: Columns, se
                 results.setdefault(name, blank(len(results["status"]), float))[row] = second[name][position]
 
 
+def _scan_points(compiled: CompiledModel, settings: Settings) -> int:
+    """Give `reduced` a coarser scan where no extension, curve of a user's or term could hide a narrow peak."""
+    structure, curves = compiled.structure, [each.structure for each in compiled.built.fault_process.types]
+    are_ours = all(each.growth.name in CURVE_NAMES or AVERAGE in each.terms for each in curves)
+    is_gentle = are_ours and not (structure.extensions or structure.is_papers or compiled.built.hints.may_turn_sharply)
+    return COARSE_SCAN if is_gentle and settings.solver == "reduced" else FINE_SCAN
+
+
 def solve_compiled(structure: Structure, numbers: Columns, settings: Settings) -> Columns:
+    scan_points = settings.options.get("scan_points")
     options, settings = search_options(settings)
+    if settings.solver == "reduced" and settings.options:
+        raise InputError(f"On this model reduced takes only scan_points and starts. Leave out {min(settings.options)}.")
     count = len(numbers["initial_faults"])
     results = blank_results(count, settings.solver)
     for served, compiled in models_for(structure, numbers):
@@ -235,15 +260,20 @@ def solve_compiled(structure: Structure, numbers: Columns, settings: Settings) -
             continue
         require_capable(compiled, settings)
         results |= {name: blank(count, float) for name in compiled.postsolve.added if name not in results}
-        for first in range(0, len(served), _ROWS_AT_ONCE):
-            index = served[first : first + _ROWS_AT_ONCE]
-            some = take(numbers, index)
-            solved = _solve(compiled, some, settings, options)
-            if structure.objective == "time" and compiled.postsolve.goal == "release_time":
-                _at_earliest(compiled, some, solved, settings)
-            fill(results, index, solved)
+        is_earliest = structure.objective == "time" and compiled.postsolve.goal == "release_time"
+        options = replace(options, scan_points=scan_points or _scan_points(compiled, settings))
+        at_once = _ROWS_AT_ONCE_REDUCED if settings.solver == "reduced" else _ROWS_AT_ONCE
+        with searching_for(settings, len(compiled.program.variables)), vectorised(settings.solver == "reduced"):
+            for first in range(0, len(served), at_once):
+                some = take(numbers, index := served[first : first + at_once])
+                solved = _solve(compiled, some, replace(settings, details=settings.details or is_earliest), options)
+                if is_earliest:
+                    _at_earliest(compiled, some, solved, settings)
+                if local_method() == "ipopt" and not loads_metis(settings.solver):
+                    caution(solved, solved["status"] == "optimal", TOO_LARGE)
+                fill(results, index, solved)
     for each in curves_in(structure, numbers):
-        if isinstance(growth := each.structure.growth, FormulaCurve):
+        if isinstance(growth := each.structure.growth, FormulaCurve) and AVERAGE not in each.structure.terms:
             flaws = growth.first_flaw(each)
             for row in np.flatnonzero(~np.isnan(flaws)).tolist():
                 reject(results, row, _NO_GROWTH.format(growth.name, flaws[row]), "invalid")

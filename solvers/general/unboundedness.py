@@ -10,7 +10,7 @@ from releaseopt.solvers.general.local import FAR, solve_from
 from releaseopt.solvers.general.multistart.hopping import DIVERGED
 from releaseopt.solvers.general.scanning.search_problem import Points, Problems, SearchProblem
 from releaseopt.solvers.general.scanning.sqp import solve_with_held
-from releaseopt.solvers.general.scanning.time_grid import time_grid
+from releaseopt.solvers.general.scanning.time_grid import last_times, time_grid
 from releaseopt.solvers.interface import TIME_LIMIT
 from releaseopt.solvers.plan import Verdict
 
@@ -120,6 +120,14 @@ def _follows_for_ever(compiled: CompiledModel, given: Problems, best: Points, is
     return np.asarray(late[is_matched[0] & is_matched[1] & ~is_matched[2]])
 
 
+def _last_with_a_value(nlp: SearchProblem, given: Problems, u: Array) -> Array:
+    """Give the grid's last time with an objective. Later, a reliability_cost of zero meets a λ^(−m) that overflows."""
+    times, is_time = time_grid(nlp, given, u, with_breakpoints=False), np.arange(u.shape[1]) == nlp.time
+    line, each = np.where(is_time, times[:, :, None], u[:, None]), given.take(np.arange(len(u)).repeat(times.shape[1]))
+    values = nlp.values(line.reshape(-1, len(is_time)), each.numbers, each.goal)[0].reshape(times.shape)
+    return np.asarray(np.where(np.isfinite(values) & np.isfinite(times), times, 0).max(axis=1))
+
+
 def unbounded_verdicts(compiled: CompiledModel, problems: Problems, found: Points) -> dict[int, Verdict]:
     """Give a verdict for each problem that has no best plan. A later cause overrides an earlier one."""
     nlp = compiled.nlp
@@ -130,15 +138,11 @@ def unbounded_verdicts(compiled: CompiledModel, problems: Problems, found: Point
     size, coordinates = np.maximum(np.abs(best.u), given.typical), np.arange(len(nlp.names))
     is_time = coordinates == nlp.time
     if nlp.time is not None and len(best.owner):
-        times = time_grid(nlp, given, best.u, with_breakpoints=False)
-        is_open = is_time & (np.nanmax(times, axis=1, keepdims=True) < given.high)
-        # The last of all may have no value: a reliability_cost of zero times a λ^(−m) that has overflowed.
-        line, each = (
-            np.where(is_time, times[:, :, None], best.u[:, None]),
-            given.take(np.arange(len(times)).repeat(times.shape[1])),
-        )
-        values = nlp.values(line.reshape(-1, len(is_time)), each.numbers, each.goal)[0].reshape(times.shape)
-        last = np.where(np.isfinite(values) & np.isfinite(times), times, 0).max(axis=1, keepdims=True)
+        last = last_times(nlp, given, best.u)
+        is_open = is_time & (last < given.high)
+        is_defined = np.isfinite(nlp.values(np.where(is_time, last, best.u), given.numbers, given.goal)[0])
+        if len(rows := np.flatnonzero(~is_defined)):
+            last[rows, 0] = _last_with_a_value(nlp, given.take(rows), best.u[rows])
         last = np.maximum(last, best.u[:, is_time])
         never_stops = _runs_off(nlp, given, best, is_open, [last])
         if compiled.scanned is not nlp and nlp.space.hints.discount_rate is None:

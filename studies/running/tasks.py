@@ -29,7 +29,7 @@ _TASKS_WORTH_WORKERS = 10
 _OUTER_SEARCH_COST = 8
 # A search over both W and p makes thousands of NumPy calls, however few its rows. Longer tasks share that cost.
 _NESTED_TASK_LENGTH = 4
-_SEARCHED_ROWS_PER_TASK = 64
+_SEARCHED_ROWS_PER_TASK, _REDUCED_ROWS_PER_TASK = 64, 2048
 _PERIODS_PER_TASK = 200
 
 
@@ -60,9 +60,10 @@ def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Arra
     outer = np.isnan(columns["warranty"]).astype(int) + np.isnan(columns["fix_probability"])
     search = float(_OUTER_SEARCH_COST) ** outer / ROWS_PER_TASK
     solve, nested = 1 / solver_module(settings.solver).ROWS_PER_TASK, outer == 2
+    is_reduced = settings.solver == "reduced"
     for index, structure in group_by_structure(columns):
         if not has_closed_form(structure):
-            search[index] *= ROWS_PER_TASK / _SEARCHED_ROWS_PER_TASK
+            search[index] *= ROWS_PER_TASK / (_REDUCED_ROWS_PER_TASK if is_reduced else _SEARCHED_ROWS_PER_TASK)
             nested[index] = False
     if "periods" in columns:
         search *= np.fmax(columns["periods"] * _SEARCHED_ROWS_PER_TASK / _PERIODS_PER_TASK, 1)
@@ -70,7 +71,7 @@ def _costs(columns: Columns, settings: Settings, nested_length: int = 1) -> Arra
 
 
 def require_able(block: Scenarios, settings: Settings) -> None:
-    """Refuse, before any work, a solver that cannot take the first model that adds to the paper's."""
+    """Refuse, before any work, a solver that cannot take a model which adds to the paper's."""
     for index, structure in group_by_structure(block.columns):
         if not has_closed_form(structure) and (
             rows := [row for row in index.tolist() if row not in block.problems][:1]
@@ -81,7 +82,9 @@ def require_able(block: Scenarios, settings: Settings) -> None:
             with np.errstate(all="ignore"):
                 _, compiled = next(models_for(structure, model_numbers(take(block.columns, rows), structure)))
             if not isinstance(compiled, InputError):
-                return require_capable(compiled, settings)
+                require_capable(compiled, settings)
+                if settings.solver != "reduced":  # which alone may take one such model and not the next
+                    return
 
 
 def _pool(workers: Workers, tasks: float) -> InProcess:

@@ -157,7 +157,11 @@ def elasticities(
     differs = np.abs(envelope - slopes[measure]) > _AGREEMENT * np.fmax(np.abs(envelope), scale)
     ends = either_side(numbers, swing)
     swings = solve_all(one_at_a_time(case, numbers * 2, ends), settings, workers)
-    quick = Settings(QUICK) if quick_solver(case) == QUICK else replace(settings, log=False)
+    quick = (
+        Settings(QUICK)
+        if quick_solver(case, varied=[each.name for each in numbers]) == QUICK
+        else replace(settings, log=False)
+    )
     found = active_set_changes(
         case, numbers, active_set(plan.details), max(swing, _ACTIVE_SET_REACH), quick, replace(workers, progress=None)
     )

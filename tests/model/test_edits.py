@@ -59,19 +59,18 @@ def test_the_closed_forms_are_those_of_this_model():
 def test_an_edited_cost_is_what_every_command_reports(source):
     edit(source / "model" / "profit.py", "expr=under_warranty * claims", "expr=1.1 * under_warranty * claims")
     dearer = TANDEM.replace(C2=1.1 * TANDEM.warranty_fix_cost, C2_prime=1.1 * TANDEM.warranty_failed_fix_cost)
-    for solver in ("ipopt", "slsqp"):
+    for solver in ("ipopt", "slsqp", "reduced"):
         plan = json.loads(run("solve", "tandem", "--json", "--solver", solver).stdout)
         profit, *_ = closed_forms(dearer, plan["release_time"], plan["price"], 52, 0.96)
         assert plan["profit"] == pytest.approx(profit, rel=1e-9)
         assert plan["profit"] == pytest.approx(releaseopt.solve(dearer).profit, rel=1e-9)
-    assert "their source has been edited" in run("solve", "tandem", "--solver", "reduced").stderr
     assert run("sweep", "tandem", "--vary", "X0=0", "--out", "swept.csv").returncode == 0
     assert pd.read_csv("swept.csv")["profit"].item() == pytest.approx(releaseopt.solve(dearer).profit, rel=1e-9)
 
 
 def test_a_comment_is_no_edit(source):
     edit(source / "model" / "profit.py", "# X^δ", "# claims grow more slowly than sales")
-    assert "optimal (reduced" in run("solve", "tandem", "--solver", "reduced").stdout
+    assert "in closed form" in run("solve", "tandem", "--solver", "reduced", "--json").stdout
 
 
 def test_a_new_term_is_one_file(source):
@@ -81,7 +80,7 @@ def test_a_new_term_is_one_file(source):
     assert plan["rig_cost"] == pytest.approx(30 * plan["release_time"])
 
     assert "out of range" in run("solve", "okumoto_goel", "--set", "rig_fee=-1").stderr
-    assert "optimal (reduced" in run("solve", "tandem", "--solver", "reduced").stdout
+    assert "in closed form" in run("solve", "tandem", "--solver", "reduced", "--json").stdout
     run("export", "okumoto_goel", "--set", "rig_fee=30", "--out", "model.tex")
     assert r"C_r = f_r\,T" in Path("model.tex").read_text("utf-8")
     run("init", "new.toml")

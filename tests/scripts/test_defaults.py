@@ -1,8 +1,7 @@
 """Naming a default gives the same result as leaving it out."""
 
-import json
-
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 import typer
 
@@ -14,22 +13,30 @@ from support import TANDEM, run_here
 NO_MARKET = load_case("okumoto_goel")
 
 
-def test_sensitivity_hands_on_a_case_that_reduced_cannot_take():
-    named, unnamed = sensitivity(NO_MARKET, "reduced"), sensitivity(NO_MARKET)
+def whole(m):
+    m.teams = pyo.Var(bounds=(1, 3), within=pyo.Integers)
+    m.costs.append(10 * m.teams)
+
+
+@pytest.mark.parametrize(("case", "solver"), [(NO_MARKET, "reduced"), (NO_MARKET.extend(whole), "ipopt")])
+def test_sensitivity_hands_on_a_case_that_reduced_cannot_take(case, solver):
+    named, unnamed = sensitivity(case, "reduced"), sensitivity(case)
     pd.testing.assert_frame_equal(named, unnamed)
-    assert named.attrs["solver"] == named.attrs["plan"]["solver"] == "ipopt"
-    assert "(ipopt)" in run_here("sensitivity", "okumoto_goel", "--solver", "Reduced").stdout
-    assert sensitivity(TANDEM, "reduced").attrs["solver"] == "reduced"
-    assert sensitivity(TANDEM, "reduced", sobol={"unit_cost": (1, 9)}, samples=16).attrs["solver"] == "ipopt"
+    assert named.attrs["solver"] == named.attrs["plan"]["solver"] == solver
 
 
-def test_risk_hands_on_a_case_that_reduced_cannot_take():
+def test_sensitivity_keeps_to_reduced_with_a_term():
+    assert "(reduced)" in run_here("sensitivity", "okumoto_goel", "--solver", "Reduced").stdout
+    assert sensitivity(TANDEM, "reduced", sobol={"unit_cost": (1, 9)}, samples=16).attrs["solver"] == "reduced"
+
+
+@pytest.mark.parametrize(("extensions", "solver"), [([], "reduced"), ([whole], "ipopt")])
+def test_risk_hands_on_a_case_that_reduced_cannot_take(extensions, solver):
     case = TANDEM.replace(unit_cost=5, unreliability_measure="remaining")
-    named, unnamed = (risk(case, "tandem", *solver, curve="logistic", draws=10) for solver in (["reduced"], []))
+    case = case.extend(*extensions) if extensions else case
+    named, unnamed = (risk(case, "tandem", *each, curve="logistic", draws=10, jobs=1) for each in (["reduced"], []))
     assert named.to_dict() == unnamed.to_dict()
-    assert named.solver == named.plan.solver == "ipopt"
-    flags = ["--faults", "tandem", "--curve", "logistic", "--draws", "10", "--set", "unit_cost=5", "--json"]
-    assert json.loads(run_here("risk", *flags, "--solver", "reduced").stdout)["solver"] == "ipopt"
+    assert named.solver == named.plan.solver == solver
 
 
 @pytest.mark.parametrize(

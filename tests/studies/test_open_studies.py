@@ -146,7 +146,7 @@ def test_the_solver_is_chosen_unless_it_is_named():
         m.teams = pyo.Var(bounds=(1, 3), within=pyo.Integers)
         m.costs.append(1e5 * m.teams)
 
-    assert [quick_solver(each) for each in (TANDEM, TANDEM.extend(nothing))] == ["reduced", "ipopt"]
+    assert [quick_solver(each) for each in (TANDEM, TANDEM.extend(nothing))] == ["reduced", "reduced"]
     assert quick_solver(TANDEM.extend(whole)) == "ipopt"
     assert quick_solver(TANDEM.extend(whole), "scip") == "scip"
     quick, proven = (solve(TANDEM.extend(whole), each) for each in ("ipopt", "scip"))

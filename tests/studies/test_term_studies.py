@@ -46,9 +46,8 @@ def test_a_term_in_some_rows_only():
         assert (row["profit"], row["evidence"]) == (pytest.approx(plan.profit), plan.evidence)
 
 
-@pytest.mark.parametrize(("name", "cell"), [("rho", "0.01"), ("W", "Unlimited")])
-def test_reduced_refuses_a_late_term_before_any_work(name, cell):
-    Path("late.csv").write_text(f"alpha,{name}\n" + "0,\n" * 70_000 + f"0,{cell}\n")
+def test_reduced_refuses_a_late_term_before_any_work():
+    Path("late.csv").write_text("alpha,periods,selling_time\n" + "0,,\n" * 70_000 + "0,12,52\n")
     assert len(list(ScenarioTable("late.csv", TANDEM).blocks())) > 1
     done = run("batch", "late.csv", "--solver", "reduced", "--out", "out.csv")
     assert done.returncode == 2 and "Use --solver ipopt" in done.stderr

@@ -50,6 +50,7 @@ def components(m: Model) -> None:
     def kept(m: Model, j: int) -> Expr:
         return 1 / (1 + m.rival_strength * _pull(m, m._period_middle[j], m.period_price[j]))
 
+    m.search_hints.may_turn_sharply = True
     m._share_kept = pyo.Expression(m.period, rule=kept)
     m.period_rival_share = pyo.Expression(m.period, rule=lambda m, j: 1 - m._share_kept[j])
     for j in m.period:

@@ -1,17 +1,33 @@
 """Symbolic expressions evaluated at many points in one call."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
+from releaseopt.solvers.bridge.evaluation.tape import Tape
 from releaseopt.solvers.bridge.native import ONE_AT_A_TIME
 
 _MOST_AT_ONCE = 4_096
 # Merging equal subexpressions changes no digit, and takes about as long as it saves on this many points.
 _WORTH_MERGING = 4_000
+_WORTH_NUMPY = 256  # points
+_IS_VECTORISED: ContextVar[bool] = ContextVar("is_vectorised", default=False)
+
+
+@contextmanager
+def vectorised(is_wanted: bool) -> Iterator[None]:
+    """Evaluate long arrays in NumPy. It is quicker, but a point's last digit may then depend on their number."""
+    token = _IS_VECTORISED.set(is_wanted)
+    try:
+        yield
+    finally:
+        _IS_VECTORISED.reset(token)
 
 
 class Mapped:
@@ -24,7 +40,21 @@ class Mapped:
         self._widths = [column.numel() for column in columns]
         self._buffers: dict[int, Any] = {}
 
+    @cached_property
+    def _tape(self) -> Tape:
+        return Tape(self._parts[0], ca.vertcat(*self._parts[1]))
+
+    def _in_numpy(self, arguments: Sequence[Array]) -> list[Array]:
+        count = len(arguments[0])
+        values = np.empty((sum(self._widths), count))
+        for first in range(0, count, _MOST_AT_ONCE):
+            some = (np.asfortranarray(each[first : first + _MOST_AT_ONCE], dtype=float) for each in arguments)
+            values[:, first : first + _MOST_AT_ONCE] = self._tape(*some).T
+        return [each.T for each in np.split(values, np.cumsum(self._widths[:-1]))]
+
     def __call__(self, *arguments: Array) -> list[Array]:
+        if _IS_VECTORISED.get() and len(arguments[0]) >= _WORTH_NUMPY and any(self._widths):
+            return self._in_numpy(arguments)
         given = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
         count, done = len(given[0]), 0
         results = [np.empty((count, width)) for width in self._widths]

@@ -4,9 +4,9 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.bridge.bonmin import branch_and_bound, has_bonmin
-from releaseopt.solvers.bridge.methods import options_for
 from releaseopt.solvers.general.compiled_model import CompiledModel
-from releaseopt.solvers.general.local import FAR
+from releaseopt.solvers.general.local import FAR, run_locally
+from releaseopt.solvers.general.route import local_method
 from releaseopt.solvers.general.scanning.search_problem import MET, Points, Problems, SearchProblem
 
 MOST_CHOICES = 128  # that are each searched
@@ -93,7 +93,7 @@ def nearest_choice(nlp: SearchProblem, problem: Problems, u: Array, weights: Arr
 def relaxation(compiled: CompiledModel, problem: Problems, time_limit: float) -> Points:
     """Solve locally with the integers free to take any value."""
     (job,) = compiled.scaling.jobs(problem, problem.start, holds_integers=False)
-    z = job.run("ipopt", options_for("ipopt", time_limit, False, FAR)).x[None, compiled.space.decisions]
+    z = run_locally(job, FAR, time_limit).x[None, compiled.space.decisions]
     return compiled.nlp.evaluated(problem, np.zeros(1, dtype=int), np.where(np.isfinite(z), z, problem.start))
 
 
@@ -101,7 +101,7 @@ def good_choices(compiled: CompiledModel, problem: Problems, time_limit: float) 
     """Give starts for a problem with too many choices to list: the rounded relaxation, and Bonmin's answer."""
     relaxed = relaxation(compiled, problem, time_limit).u
     starts = [relaxed[0]]
-    if has_bonmin():
+    if local_method() == "ipopt" and has_bonmin():
         (job,) = compiled.scaling.jobs(problem, relaxed, holds_integers=False)
         x = branch_and_bound(job, time_limit / 3)
         starts += [] if x is None else [x[compiled.space.decisions]]

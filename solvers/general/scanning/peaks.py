@@ -4,6 +4,7 @@ import numpy as np
 
 from releaseopt.data.arrays import Array
 from releaseopt.solvers.general.scanning.scan import (
+    FINE_SCAN,
     NEARLY_MET,
     Profiles,
     StartingPoints,
@@ -84,20 +85,22 @@ def scan(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, sca
 
     Integer decisions keep their seed's values.
     """
-    kept = nlp.integers
+    kept, is_fine = nlp.integers, scan_points >= FINE_SCAN
     held = kept | (np.arange(len(kept)) == nlp.time)
 
     def starts_from(profiles: Profiles) -> StartingPoints:
         return starts_in_time(nlp, problems, profiles, held, scan_points)
 
-    profiles = follow(nlp, problems, owner, seeds, held)
+    profiles = follow(nlp, problems, owner, seeds, held, is_fine)
     starting_points = [starts_from(profiles)]
     if (~held).any() and len((others := _other_branches(nlp, problems, profiles, seeds, held))[0]):
-        starting_points.append(starts_from(follow(nlp, problems, *others, held)))
+        starting_points.append(starts_from(follow(nlp, problems, *others, held, is_fine)))
     found = _locally_solved(nlp, problems, StartingPoints.joined(*starting_points), kept)
     best = found.best()
     for _ in range(_ROUNDS if (~held).any() else 0):
-        beside = _locally_solved(nlp, problems, starts_beside(nlp, problems, best, np.flatnonzero(~held)), kept)
+        beside = _locally_solved(
+            nlp, problems, starts_beside(nlp, problems, best, np.flatnonzero(~held), is_fine), kept
+        )
         competing = Points.joined(best, beside).best()
         found = Points.joined(found, beside)
         nearer = (best.violation > MET) & (competing.violation < 0.99 * best.violation)
@@ -106,7 +109,7 @@ def scan(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, sca
         )
         if not len(better.owner):
             break
-        again = starts_from(follow(nlp, problems, better.owner, better.u, held))
+        again = starts_from(follow(nlp, problems, better.owner, better.u, held, is_fine))
         found = Points.joined(found, _locally_solved(nlp, problems, again, kept))
         best = found.take(np.isin(found.owner, better.owner)).best()
     return found

@@ -11,10 +11,12 @@ from releaseopt.solvers.general.scanning.sqp import solve_with_held
 from releaseopt.solvers.general.scanning.time_grid import GRID_POINTS, time_grid
 
 NEARLY_MET = 1e-5
+FINE_SCAN, COARSE_SCAN = 2_000, 400  # release times. A fine scan also looks wherever a part of the model turns
 _MOST_PEAKS, _MOST_NEAR_MISSES = 12, 4
 _SLAB = 24_000  # points at once
 _BLURRED = 1e-11  # a step in time, as a share of the time
 _LINE_POINTS = 97
+_HOPELESS = 20  # a miss in logarithms, as where the price is so high that nothing sells, and sales are required
 _FARTHEST = 1e9  # of a line with no end, in sizes of its coordinate
 
 
@@ -37,9 +39,9 @@ class Profiles:
     settled: Array
 
 
-def follow(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, held: Array) -> Profiles:
+def follow(nlp: SearchProblem, problems: Problems, owner: Array, seeds: Array, held: Array, is_fine: bool) -> Profiles:
     given = problems.take(owner)
-    times = np.zeros((len(owner), 1)) if nlp.time is None else time_grid(nlp, given, seeds)
+    times = np.zeros((len(owner), 1)) if nlp.time is None else time_grid(nlp, given, seeds, with_breakpoints=is_fine)
     count = times.shape[1]
     u, whose = seeds.repeat(count, axis=0), owner.repeat(count)
     if nlp.time is not None:
@@ -164,7 +166,9 @@ def spread(low: Array, high: Array, typical: Array, count: int) -> Array:
     return np.asarray(np.clip(size * np.sinh(np.linspace(first, last, count)), low, high).T)
 
 
-def starts_beside(nlp: SearchProblem, problems: Problems, best: Points, coordinates: Array) -> StartingPoints:
+def starts_beside(
+    nlp: SearchProblem, problems: Problems, best: Points, coordinates: Array, is_fine: bool
+) -> StartingPoints:
     """Give other peaks on the line along each coordinate through each problem's best point."""
     point, along = (each.ravel() for each in np.meshgrid(np.arange(len(best.u)), coordinates, indexing="ij"))
     owner = best.owner[point]
@@ -177,9 +181,8 @@ def starts_beside(nlp: SearchProblem, problems: Problems, best: Points, coordina
         u[np.arange(len(point)), :, along] = line
         return u
 
-    line = np.sort(
-        np.column_stack([line, here, breakpoints(nlp, problems.numbers[owner], through(line), along)]), axis=1
-    )
+    more = [breakpoints(nlp, problems.numbers[owner], through(line), along)] if is_fine else []
+    line = np.sort(np.column_stack([line, here, *more]), axis=1)
     u = through(line)
     value, residual = nlp.along(u, problems.take(owner))
     missed = np.minimum(nlp.misses(residual, best.scales[point, None]), 1e200).sum(axis=2)
@@ -189,5 +192,9 @@ def starts_beside(nlp: SearchProblem, problems: Problems, best: Points, coordina
     is_feasible = best.violation[point[found[2][0]]] <= NEARLY_MET
     found[2] = found[2][0][~is_feasible], found[2][1][~is_feasible]
     row, place = np.unique(np.hstack(found), axis=1)
-    elsewhere = line[row, place] != here[row]
+    in_logs = [each.in_logs and not each.is_floor for each in nlp.space.constraints]
+    is_hopeless = (residual[row, place][:, in_logs] > _HOPELESS).any(axis=1) & (
+        value[row, place] > best.value[point[row]]
+    )
+    elsewhere = (line[row, place] != here[row]) & ~(is_hopeless & (best.violation[point[row]] <= NEARLY_MET))
     return _starts(problems, owner, u, along, row[elsewhere], place[elsewhere])

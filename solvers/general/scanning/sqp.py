@@ -23,10 +23,24 @@ _SHORT_STEP = 1e-4  # taken on trust: along a curved constraint, even a good ste
 _LENGTHS = (1.0, 0.4, 0.12, 0.03, 4e-3, 3e-4, 1e-5)
 
 
+def _eigenpairs(matrices: Array) -> tuple[Array, Array]:
+    """Diagonalise symmetric matrices. For 2 by 2, one rotation does it in a fraction of LAPACK's time."""
+    if matrices.shape[1] != 2:
+        return np.linalg.eigh(matrices)
+    a, b, d = matrices[:, 0, 0], matrices[:, 1, 0], matrices[:, 1, 1]
+    half = (d - a) / 2
+    tangent = np.where(b == 0, 0, b / (half + np.copysign(np.hypot(half, b), half)))
+    cosine = 1 / np.sqrt(1 + tangent**2)
+    axes = np.column_stack([cosine, tangent * cosine, -tangent * cosine, cosine]).reshape(-1, 2, 2)
+    return np.column_stack([a - tangent * b, d + tangent * b]), axes
+
+
 def _newton(curvature: Array, slope: Array, free: Array) -> Array:
     """Give Newton's step. Dividing by the size of the curvature goes downhill where the function is not convex, too."""
+    if slope.shape[1] == 1:
+        return np.asarray(np.where(free, -slope / np.maximum(np.abs(curvature[:, 0]), _LEAST_CURVATURE), 0))
     both = free[:, :, None] & free[:, None, :]
-    sizes, axes = np.linalg.eigh(np.where(both, curvature, np.eye(slope.shape[1])))
+    sizes, axes = _eigenpairs(np.where(both, curvature, np.eye(slope.shape[1])))
     along = np.einsum("nij,ni->nj", axes, slope * free) / np.maximum(np.abs(sizes), _LEAST_CURVATURE)
     return np.asarray(-np.einsum("nij,nj->ni", axes, along) * free)
 

@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 
 from releaseopt.data.arrays import Array
-from releaseopt.solvers.bridge.evaluation.mapped import Mapped
+from releaseopt.solvers.bridge.evaluation.tape import Tape
 from releaseopt.solvers.general.reduced_space import ReducedSpace
 from releaseopt.solvers.general.scanning.breakpoints import breakpoints
 from releaseopt.solvers.general.scanning.search_problem import Problems, SearchProblem
@@ -22,22 +22,41 @@ _BISECTIONS = 58
 
 
 @lru_cache(maxsize=48)
-def _first_time(space: ReducedSpace) -> Mapped:
-    """Compile a bisection for the last time at which the model's own λ is still above a level."""
-    program, level, bracket = space.program, ca.SX.sym("level"), ca.SX.sym("bracket", 2)
-    (unreliability,) = space.decided(program.symbols([space.hints.share_to_come]))
-    time, middle = program.x[program.variable_names.index("release_time")], (bracket[0] + bracket[1]) / 2
-    above = ca.substitute(unreliability, time, ca.exp(middle)) > level
-    halved = ca.vertcat(ca.if_else(above, middle, bracket[0]), ca.if_else(above, bracket[1], middle))
-    given = ca.vertcat(space.z, program.p, level)
-    bisect = ca.Function("halve", [bracket, given], [halved]).fold(_BISECTIONS)
-    return Mapped([space.z, program.p, level], [ca.exp(bisect(ca.DM(_LOG_TIMES), given)[0])])
+def _share_to_come(space: ReducedSpace) -> tuple[Tape, Array]:
+    """Compile the model's own λ in the release time and the rest, and give which of the rest it depends on."""
+    program, time = space.program, ca.SX.sym("time")
+    (share,) = space.decided(program.symbols([space.hints.share_to_come]))
+    share = ca.substitute(share, program.x[program.variable_names.index("release_time")], time)
+    given = ca.vertcat(space.z, program.p)
+    used = np.array(ca.which_depends(share, given, 1, False), dtype=bool)
+    return Tape([time, given[np.flatnonzero(used).tolist(), :]], share), used
 
 
 def _times_at(nlp: SearchProblem, numbers: Array, seeds: Array, levels: Array) -> Array:
-    count, z = levels.shape[1], nlp.decisions_at(seeds)
-    (times,) = _first_time(nlp.space)(z.repeat(count, axis=0), numbers.repeat(count, axis=0), levels.reshape(-1, 1))
-    return times.reshape(-1, count)
+    """Bisect for the last time at which λ is still above each level, only once if all scenarios share a curve."""
+    share, used = _share_to_come(nlp.space)
+    given, count = np.hstack([nlp.decisions_at(seeds), numbers])[:, used], len(levels)
+    if (given == given[:1]).all() and (levels == levels[:1]).all():
+        given, levels = given[:1], levels[:1]
+    given = np.asfortranarray(given[:, None])
+    low, step = np.full(levels.shape, _LOG_TIMES[0]), _LOG_TIMES[1] - _LOG_TIMES[0]
+    for _ in range(_BISECTIONS):
+        step /= 2
+        low += step * (share(np.exp(low + step)[..., None], given)[..., 0] > levels)
+    return np.broadcast_to(np.exp(low), (count, levels.shape[1]))
+
+
+def _levels(nlp: SearchProblem, given: Problems) -> Array:
+    floor = given.numbers[:, nlp.space.program.parameter_names.index("unreliability_floor")]
+    ends = np.arcsinh(_FIRST_LOG_ODDS / _WARP), np.arcsinh(-np.log(floor) / _WARP)
+    return np.asarray(1 / (1 + np.exp(_WARP * np.sinh(np.linspace(*ends, _LEVELS, axis=1)))))
+
+
+def last_times(nlp: SearchProblem, given: Problems, seeds: Array) -> Array:
+    """Give the last time of each seed's grid, as a column."""
+    assert nlp.time is not None
+    by_level = _times_at(nlp, given.numbers, seeds, _levels(nlp, given)[:, -1:])
+    return np.asarray(np.maximum(np.minimum(given.high[:, [nlp.time]], by_level), given.low[:, [nlp.time]]))
 
 
 def halfway_times(nlp: SearchProblem, problems: Problems) -> Array:
@@ -47,10 +66,7 @@ def halfway_times(nlp: SearchProblem, problems: Problems) -> Array:
 
 def time_grid(nlp: SearchProblem, given: Problems, seeds: Array, with_breakpoints: bool = True) -> Array:
     """Give a row of rising times for each seed, filled out with NaN."""
-    floor = given.numbers[:, nlp.space.program.parameter_names.index("unreliability_floor")]
-    ends = np.arcsinh(_FIRST_LOG_ODDS / _WARP), np.arcsinh(-np.log(floor) / _WARP)
-    levels = 1 / (1 + np.exp(_WARP * np.sinh(np.linspace(*ends, _LEVELS, axis=1))))
-    by_level = _times_at(nlp, given.numbers, seeds, levels)
+    by_level = _times_at(nlp, given.numbers, seeds, _levels(nlp, given))
     low, high, halfway = (each[:, nlp.time] for each in (given.low, given.high, given.typical))
     last = np.maximum(np.minimum(high, by_level[:, -1]), low)
     first_spread, last_spread = (np.clip(factor * halfway, np.maximum(low, 1e-9 * last), last) for factor in _SPAN)

@@ -112,14 +112,14 @@ def test_a_solver_that_cannot_take_the_model():
         table = ScenarioTable(pd.DataFrame({"scenario": ["one"]}), case)
         return {each.solver for each in chosen_solvers(table, None, Settings())}
 
-    assert by_default(CASE) == by_default(TANDEM) - {"reduced"}
+    assert by_default(CASE) == by_default(TANDEM)
     assert by_default(TANDEM.extend(whole)) == {"ipopt", "scip"}
     with pytest.raises(InputError, match="Use --solver ipopt"):
-        sweep(CASE, {"warranty": [24]}, "reduced", jobs=2)
-    results = compare(CASE, solvers=["reduced", "ipopt"])
+        sweep(CASE.extend(whole), {"warranty": [24]}, "reduced", jobs=2)
+    results = compare(CASE.extend(whole), solvers=["reduced", "ipopt"])
     assert list(results["verdict"]) == ["failed", "right"]
     assert "Use --solver ipopt" in results["message"][0]
-    assert list(results)[-len(ADDED) :] == ADDED
+    assert set(ADDED) < set(list(results)[-len(ADDED) - 1 :])
     assert results["profit"][1] == pytest.approx(PROFIT, abs=0.1)
 
 

@@ -1,0 +1,104 @@
+"""`reduced` on any small smooth model, and the solvers that never load the bundled IPOPT."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import releaseopt
+from releaseopt import InputError, load_case, run_batch, solve
+from support import POUNCE, REFERENCE, ROOT, TANDEM
+
+EXAMPLES = ROOT / "examples"
+COSTS = "--testing-cost 3000 --test-fix-cost 500 --field-fix-cost 4000"
+IN_ONE_PROCESS = """
+import re, sys
+from releaseopt.scripts.main import application
+for line in sys.argv[1:]:
+    assert not application(line.split())(line.split(), standalone_mode=False), line
+print("loaded:", *sorted(set(re.findall(r"lib(?:coin)?(metis|ipopt)", open("/proc/self/maps").read()))))
+"""
+
+
+def loaded_by(*commands, **variables):
+    arguments = [sys.executable, "-c", IN_ONE_PROCESS, *commands]
+    done = subprocess.run(arguments, capture_output=True, text=True, env=os.environ | variables)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines()[-1].split()[1:]
+
+
+def test_ipopt_loads_metis():
+    assert loaded_by("solve okumoto_goel") == ["ipopt", "metis"]
+
+
+@pytest.mark.parametrize("solver", ["reduced", "slsqp", "scip", f"pyomo:ipopt --executable {POUNCE}"])
+def test_the_other_solvers_do_not(solver):
+    commands = ["solve okumoto_goel --set objective=time --set R0=0.9 --set mission_time=1"]
+    commands += ["frontier okumoto_goel --points 2", "sweep okumoto_goel --vary lambda0=0.01,0.1 --plot sweep.png"]
+    if solver in ("reduced", "slsqp"):
+        commands += [f"report tandem --extend {EXAMPLES / 'outage.py'} --out plan.html"]
+    if solver != "reduced":
+        commands += [
+            "solve life_cycle --set periods=2" if solver != "scip" else f"solve tandem --extend {EXAMPLES / 'menu.py'}"
+        ]
+    assert loaded_by(*(f"{each} --solver {solver}" for each in commands)) == []
+
+
+def test_one_setting_keeps_every_command_from_it():
+    commands = [f"init my.toml --faults tandem {COSTS}", "decide my.toml", "solve my.toml", "sensitivity my.toml"]
+    commands += [
+        "report my.toml --out plan.html --draws 20",
+        "export my.toml --out m.nl",
+        "forecast my.toml --backtest",
+    ]
+    assert loaded_by(*commands, RELEASEOPT_SOLVER="reduced") == []
+
+
+def test_the_setting_is_only_a_default(monkeypatch):
+    monkeypatch.setenv("RELEASEOPT_SOLVER", "slsqp")
+    assert (solve(TANDEM).solver, solve(TANDEM, "ipopt").solver) == ("slsqp", "ipopt")
+    with pytest.raises(InputError, match="RELEASEOPT_SOLVER rules that out"):
+        solve(load_case("life_cycle").replace(periods=200))
+
+
+def test_reduced_gives_ipopts_plans_and_shadow_prices_on_the_policy_scenarios():
+    ours, theirs = (
+        run_batch(REFERENCE / "policy_scenarios.csv", TANDEM, name, jobs=1) for name in ("reduced", "ipopt")
+    )
+    names = ["status", *ours.select_dtypes("number")]
+    pd.testing.assert_frame_equal(ours[names], theirs[names], rtol=1e-5, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        load_case("zhang_pham"),  # which has a second minimum at T = 0
+        load_case(EXAMPLES / "fault_types.toml").replace(**{"max_remaining_faults[critical]": 2}),
+        TANDEM.extend(EXAMPLES / "outage.py"),
+        releaseopt.calibrate(load_case("okumoto_goel").replace(time_unit="week", W=52), "tandem", "average"),
+    ],
+)
+def test_a_long_batch_agrees_with_ipopt(case):
+    rows = pd.DataFrame({"testing_cost_rate": case.testing_cost_rate * np.geomspace(0.1, 30, 300)})
+    ours, theirs = run_batch(rows, case, "reduced", jobs=1)[::10], run_batch(rows[::10], case, "ipopt", jobs=1)
+    names = ["status", *ours.select_dtypes("number")]
+    pd.testing.assert_frame_equal(ours[names], theirs[names], rtol=1e-5, atol=1e-6)
+
+
+def test_reduced_takes_the_options_of_the_search():
+    plan = solve(TANDEM.extend(EXAMPLES / "outage.py"), "reduced", options={"starts": 3})
+    assert "starts" in plan.evidence and plan.profit == pytest.approx(
+        solve(TANDEM.extend(EXAMPLES / "outage.py")).profit
+    )
+
+
+@pytest.mark.parametrize(
+    ("case", "reason"),
+    [(TANDEM.extend(EXAMPLES / "menu.py"), "whole numbers"), (load_case("life_cycle"), "a decision for each period")],
+)
+def test_any_other_model_is_refused_with_the_reason(case, reason):
+    with pytest.raises(InputError, match=f"reduced takes only a smooth model .* {reason}"):
+        solve(case, "reduced")
