@@ -103,7 +103,7 @@ def _seek_feasible(
 def best_known(
     compiled: CompiledModel, problems: Problems, options: SearchOptions
 ) -> tuple[Found, Points, Points, dict[int, Verdict]]:
-    """Search, and give for the problems with a plan the best known and IPOPT's answer, and for the others a verdict."""
+    """Search, and give for the problems with a plan the best known and a local solver's, and for the others a verdict."""
     found, verdicts = search(compiled, problems, options), {}
     points = found.points
     points.violation[(problems.low > problems.high)[points.owner].any(axis=1)] = np.inf
@@ -199,6 +199,10 @@ def _solve(compiled: CompiledModel, numbers: Columns, settings: Settings, option
     for row, verdict in verdicts.items():
         reject(results, row, verdict.message, verdict.status)
         results["evidence"][row] = verdict.evidence
+    again = np.flatnonzero((results["status"] != "optimal") | np.isin(np.arange(count), list(unsettled)))
+    if options.scan_points < FINE_SCAN and len(again):  # a narrow feasible range may lie between the coarse points
+        fine = _solve(compiled, take(numbers, again), settings, replace(options, scan_points=FINE_SCAN))
+        fill(results, again, {name: blank(len(again), values.dtype) for name, values in results.items()} | fine)
     return results
 
 

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from policy_oracle import random_policy
 
 import releaseopt
 from releaseopt import InputError, load_case, run_batch, solve
@@ -86,6 +87,12 @@ def test_a_long_batch_agrees_with_ipopt(case):
     ours, theirs = run_batch(rows, case, "reduced", jobs=1)[::10], run_batch(rows[::10], case, "ipopt", jobs=1)
     names = ["status", *ours.select_dtypes("number")]
     pd.testing.assert_frame_equal(ours[names], theirs[names], rtol=1e-5, atol=1e-6)
+
+
+def test_a_feasible_range_between_the_coarse_points_is_found():
+    plan = solve(case := random_policy(60463), "reduced")
+    assert plan.profit == pytest.approx(solve(case).profit, rel=1e-9)
+    assert plan.evidence.endswith("reduced left this scenario to the full search")
 
 
 def test_reduced_takes_the_options_of_the_search():
