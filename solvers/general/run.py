@@ -103,7 +103,7 @@ def _seek_feasible(
 def best_known(
     compiled: CompiledModel, problems: Problems, options: SearchOptions
 ) -> tuple[Found, Points, Points, dict[int, Verdict]]:
-    """Search, and give for the problems with a plan the best known and a local solver's, and for the others a verdict."""
+    """Search, and give each problem its best known plan and a local solver's answer, or else a verdict."""
     found, verdicts = search(compiled, problems, options), {}
     points = found.points
     points.violation[(problems.low > problems.high)[points.owner].any(axis=1)] = np.inf
