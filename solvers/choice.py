@@ -37,7 +37,7 @@ def quick_solver(case: Case, named: str | None = None, varied: Collection[str] =
         return named
     chosen, adds_decisions = beside or default_solver(), any(map(_has_own_decisions, varied))
     instead = "ipopt" if loads_metis(chosen) else "slsqp"
-    if has_closed_form(structure_at(columns_of(case))):
+    if is_in_closed_form(case):
         return instead if adds_decisions else QUICK
     from releaseopt.solvers.general.compiled_model import model_of  # here, since these need Pyomo and CasADi
     from releaseopt.solvers.general.route import MOST_WITHOUT_IPOPT
@@ -64,11 +64,12 @@ def quick_settings(case: Case, chosen: Settings | None = None, varied: Collectio
 
 
 def is_in_closed_form(case: Case, varied: Collection[str] = ()) -> bool:
+    """Tell whether the closed-form engine takes a case, whatever values the `varied` names are given."""
     return has_closed_form(structure_at(columns_of(case))) and not any(name in TERM_NAMES for name in varied)
 
 
 def evaluator(case: Case) -> Evaluator:
-    if has_closed_form(structure_at(columns_of(case))):
+    if is_in_closed_form(case):
         return ClosedFormEvaluator(case)
     from releaseopt.solvers.general.evaluator import CompiledEvaluator  # here, since it needs Pyomo and CasADi
 

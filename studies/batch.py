@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from itertools import islice
@@ -85,17 +85,17 @@ def _frame(pieces: list[Any]) -> "pd.DataFrame":
     return frame
 
 
+def _solved_rows(table: ScenarioTable, settings: Settings, workers: Workers, done: int = 0) -> Generator[Solved]:
+    """Solve a table's rows after the first `done`, without each plan's `Details`, which no table shows."""
+    return solve_stream(table.blocks(done), table.count, replace(settings, details=False), workers, done)
+
+
 def solve_table(
     table: ScenarioTable, settings: Settings, workers: Workers, fields: Collection[str] = ()
 ) -> "pd.DataFrame":
     require_able_throughout(table, settings)
     fields = fields or result_fields(table.case, table.varied)
-    return _frame(
-        [
-            _piece(each, fields)
-            for each in solve_stream(table.blocks(), table.count, replace(settings, details=False), workers)
-        ]
-    )
+    return _frame([_piece(each, fields) for each in _solved_rows(table, settings, workers)])
 
 
 def _long_names(table: ScenarioTable, long: LongTable) -> dict[str, str]:
@@ -109,10 +109,7 @@ def solve_with_schedules(table: ScenarioTable, settings: Settings, workers: Work
     fields = result_fields(table.case, table.varied)
     require_schedules(table.case, fields, "schedules=True")
     require_able_throughout(table, settings)
-    pieces = [
-        _piece(each, fields, True)
-        for each in solve_stream(table.blocks(), table.count, replace(settings, details=False), workers)
-    ]
+    pieces = [_piece(each, fields, True) for each in _solved_rows(table, settings, workers)]
     long = LongTable(pieces)
     schedules = _frame(list(long.pieces(pieces, _long_names(table, long))))
     schedules.index = schedules["row"].to_numpy() - 1
@@ -207,9 +204,7 @@ def solve_to_file(
 
     with Checkpoint(output.path, record, output.resume, _with_evidence) as checkpoint:
         resumed = checkpoint.rows
-        with closing(
-            solve_stream(table.blocks(resumed), table.count, replace(settings, details=False), workers, resumed)
-        ) as stream:
+        with closing(_solved_rows(table, settings, workers, resumed)) as stream:
             for solved in stream:
                 checkpoint.add(_piece(solved, fields, bool(output.schedules)))
         checkpoint.save()

@@ -88,7 +88,7 @@ class Postsolve:
     def _multipliers(
         self, nlp_results: list[NlpResult | None], x: Array, numbers: Array, binds: Array
     ) -> tuple[Array, ...]:
-        """Give IPOPT's point and multipliers, without the traces that it leaves on what does not bind."""
+        """Give the local solver's point and multipliers, without the traces that it leaves on what does not bind."""
         space, program = self._space, self._space.program
         at, on_x, on_g = x.copy(), np.full(x.shape, np.nan), np.full((len(x), self._row_count), np.nan)
         for row, nlp_result in enumerate(nlp_results):
@@ -113,7 +113,7 @@ class Postsolve:
     ) -> Columns:
         """Give each plan's results.
 
-        Without IPOPT's result at a plan, the shadow price of what binds there is unknown.
+        Without a local solver's result at a plan, the shadow price of what binds there is unknown.
         """
         space, program = self._space, self._space.program
         x, value, _, bodies, bounds = space.evaluate(z, numbers)

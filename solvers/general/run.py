@@ -156,7 +156,7 @@ def _checked(compiled: CompiledModel, given: Problems, known: Points, answers: P
     else:
         attempts, found, setup = _by_the_solver(compiled, given, known, settings)
     sizes = compiled.objective_sizes(given, known.u, known.value)
-    # IPOPT's multipliers belong to a plan only if it converged on the same peak.
+    # The local solver's multipliers belong to a plan only if it converged on the same peak.
     same = np.abs(answers.value - found.value) <= 1e-5 * sizes
     is_usable = same & has_converged(answers.nlp_result)
     nlp_results = [each if usable else None for each, usable in zip(answers.nlp_result, is_usable, strict=True)]

@@ -1,1 +1,1 @@
-"""Multistart and basin hopping over all of a model's decisions, with IPOPT as the local solver."""
+"""Multistart and basin hopping over all of a model's decisions, with IPOPT or SLSQP as the local solver."""

@@ -98,7 +98,7 @@ class BasinHopping:
         return point
 
     def _on_limits(self, point: Points) -> Points:
-        """Move decisions that IPOPT left just inside their limits onto them, if that costs nothing."""
+        """Move decisions that the local solver left just inside their limits onto them, if that costs nothing."""
         problem, u = self._problem, point.u
         for limit in (problem.low, problem.high):
             u = np.where(np.abs(u - limit) <= 1e-11 * problem.typical, limit, u)

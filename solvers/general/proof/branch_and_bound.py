@@ -79,7 +79,7 @@ def _glance(solve_model: GlobalSolver, restated: Restated, settings: Settings, o
 
 
 def _sharpened(compiled: CompiledModel, given: Problems, known: Points, stated: Array, job: Job) -> Points:
-    """Polish a global solver's plan, which is right to few digits and has no multipliers, with IPOPT."""
+    """Polish a global solver's plan, which is right to few digits and has no multipliers, by a local solve."""
     found = judged(compiled, given, np.zeros(1, dtype=int), known.u, stated[None], [job])
     _, after = polish(compiled, given, found, TIME_LIMIT)
     fell = found.violation <= FEASIBILITY and after.value - found.value > AGREEMENT * np.abs(found.value)

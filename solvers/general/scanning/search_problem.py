@@ -53,7 +53,7 @@ class Problems(Table):
 class Points(Table):
     """Less is better. A constraint's residual over its scale is its relative miss.
 
-    `nlp_result` is IPOPT's result, for a point at which it stopped, and otherwise None.
+    `nlp_result` is the local solver's result, for a point at which it stopped, and otherwise None.
     """
 
     owner: Array  # the problem
